@@ -1,0 +1,158 @@
+"""Build, test and open the book. Needs nothing but Python 3.11 or newer."""
+
+import argparse
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BUILD = ROOT / "_build"
+TEX_PROGRAMS = {"latexmk": "latexmk", "xelatex": "texlive-xetex", "xindy": "xindy"}
+TEX_FILES = {
+    "fncychap.sty": "texlive-latex-extra",
+    "pzdr.tfm": "texlive-fonts-recommended",
+    "FreeSerif.otf": "fonts-freefont-otf",
+}
+
+
+def python_in(venv: Path) -> Path:
+    return venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def run(*arguments: object, venv: Path = VENV) -> None:
+    """Run the environment's Python, and stop if it fails."""
+    python = python_in(venv)
+    environment = {
+        **os.environ,
+        "PATH": f"{python.parent}{os.pathsep}{os.environ.get('PATH', '')}",
+        "PYTHONUTF8": "1",
+        # A "python3" kernel in the user's own folder would not have relkit.
+        "JUPYTER_PREFER_ENV_PATH": "1",
+    }
+    command = [str(part) for part in (python, *arguments)]
+    if status := subprocess.call(command, cwd=ROOT, env=environment):
+        sys.exit(status)
+
+
+def install(venv: Path = VENV, requirements: str = "requirements.txt") -> None:
+    """Make the environment, unless it already matches the requirements."""
+    wanted = b"".join((ROOT / f).read_bytes() for f in (requirements, "pyproject.toml"))
+    digest = hashlib.sha256(wanted + bytes(ROOT)).hexdigest()
+    stamp = venv / "installed.sha256"
+    if python_in(venv).exists() and stamp.exists() and stamp.read_text() == digest:
+        return
+    print(f"Installing {requirements} into {venv}. This takes minutes.", flush=True)
+    if subprocess.call([sys.executable, "-m", "venv", str(venv)]):
+        sys.exit("Could not make the environment. On Debian, install python3-venv.")
+    run("-m", "pip", "install", "-r", requirements, "-e", ".", venv=venv)
+    stamp.write_text(digest)
+
+
+def jupyter_book(*options: str) -> None:
+    install()
+    # Without --all, a change to relkit leaves stale output in the pages.
+    program = "from jupyter_book.cli.main import main; main()"
+    run("-c", program, "build", ".", "-W", "--keep-going", "--all", *options)
+
+
+def book(options: list[str]) -> None:
+    """run every notebook and build the site"""
+    jupyter_book(*options)
+    print(f"\nOpen {(BUILD / 'html' / 'index.html').as_uri()}")
+
+
+def test(options: list[str]) -> None:
+    """run the unit tests, the doctests and every notebook"""
+    install()
+    run("-m", "pytest", "--nbmake", "-n", "auto", "--dist", "loadfile", "-rs", *options)
+
+
+def lint(options: list[str]) -> None:
+    """run ruff and mypy"""
+    install()
+    run("-m", "ruff", "check", ".", *options)
+    run("-m", "ruff", "format", "--check", ".")
+    run("-m", "mypy")
+
+
+def lab(options: list[str]) -> None:
+    """open the chapters in JupyterLab"""
+    install()
+    run("-m", "jupyterlab", "book", *options)
+
+
+def missing_tex_packages() -> list[str]:
+    def has_file(name: str) -> bool:
+        finder = shutil.which("kpsewhich")
+        return bool(finder and subprocess.run([finder, name], stdout=-1).stdout)
+
+    return [
+        *(package for name, package in TEX_PROGRAMS.items() if not shutil.which(name)),
+        *(package for name, package in TEX_FILES.items() if not has_file(name)),
+    ]
+
+
+def pdf(options: list[str]) -> None:
+    """build the whole book as one PDF"""
+    if missing := missing_tex_packages():
+        sys.exit(
+            "The PDF needs TeX packages that are missing. On Debian or Ubuntu:\n"
+            f"  sudo apt-get install {' '.join(missing)}\n"
+            "Elsewhere, a full TeX Live or MacTeX has them."
+        )
+    jupyter_book("--builder", "pdflatex", *options)
+    print(f"\nOpen {BUILD / 'latex' / 'reliability-by-design.pdf'}")
+
+
+def write_handouts(folder: Path) -> None:
+    """Copy each chapter to the folder, with an empty cell for each solution."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for chapter in sorted((ROOT / "book").glob("[0-9]*.ipynb")):
+        notebook = json.loads(chapter.read_text(encoding="utf-8"))
+        for cell in notebook["cells"]:
+            if "solution" in cell["metadata"].get("tags", []):
+                cell.update(source=["# Your answer\n", "\n", "\n"], metadata={})
+        text = json.dumps(notebook, indent=1, ensure_ascii=False)
+        (folder / chapter.name).write_text(text + "\n", encoding="utf-8")
+
+
+def handouts(options: list[str]) -> None:
+    """write the chapters without their solutions"""
+    if options:
+        sys.exit(f"handouts takes no options, but got {' '.join(options)}")
+    write_handouts(BUILD / "handouts")
+    print(f"The handouts are in {BUILD / 'handouts'}")
+
+
+def bench(options: list[str]) -> None:
+    """time relkit against other solvers, in an environment of their own"""
+    peers = BUILD / "bench-venv"
+    install(peers, "tests/benchmarks/requirements.txt")
+    run("tests/benchmarks/run.py", *options, venv=peers)
+
+
+def main() -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"Python 3.11 or newer is needed; this is {sys.version.split()[0]}.")
+    tasks = {t.__name__: t for t in (book, test, lab, lint, pdf, handouts, bench)}
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="\n".join(f"  {name:9} {t.__doc__}" for name, t in tasks.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("task", choices=tasks)
+    parser.add_argument("options", nargs=argparse.REMAINDER, help="passed to the tool")
+    arguments = parser.parse_args()
+    try:
+        tasks[arguments.task](arguments.options)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()
