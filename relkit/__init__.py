@@ -1,0 +1,73 @@
+"""The helper package of the book *Reliability by Design*.
+
+Public are the names below, and those of ``relkit.display``, ``relkit.practice`` and
+``relkit.reproduction``. Everything else may change.
+"""
+
+from relkit._block import Block
+from relkit._checks import InfeasibleError
+from relkit.allocation.design import Design, evaluate
+from relkit.allocation.dominance import DominanceSets, dominance_sets
+from relkit.allocation.frontier import frontier
+from relkit.allocation.heuristics import Trace, marginal_gain, sharma_venkateswaran
+from relkit.allocation.problem import Part, Stage
+from relkit.allocation.solver import allocate
+from relkit.allocation.tables import StageTables, stage_tables
+from relkit.allocation.targets import (
+    Apportionment,
+    Spares,
+    allocate_spares,
+    apportion,
+    equal_apportionment,
+    minimum_effort,
+)
+from relkit.capacity import CapacityPlan, plan_capacity
+from relkit.data import sample_file
+from relkit.doubling import Doubling, DoublingChoice
+from relkit.lifetimes import Exponential, Logistic, Weibull
+from relkit.parts_file.reader import read_parts
+from relkit.robust import LinePlan, ProductionLine, worst_case
+from relkit.structures.blocks import k_of_n, parallel, series
+from relkit.structures.network import Network
+from relkit.structures.standby import standby
+
+__all__ = [
+    "Apportionment",
+    "Block",
+    "CapacityPlan",
+    "Design",
+    "DominanceSets",
+    "Doubling",
+    "DoublingChoice",
+    "Exponential",
+    "InfeasibleError",
+    "LinePlan",
+    "Logistic",
+    "Network",
+    "Part",
+    "ProductionLine",
+    "Spares",
+    "Stage",
+    "StageTables",
+    "Trace",
+    "Weibull",
+    "allocate",
+    "allocate_spares",
+    "apportion",
+    "dominance_sets",
+    "equal_apportionment",
+    "evaluate",
+    "frontier",
+    "k_of_n",
+    "marginal_gain",
+    "minimum_effort",
+    "parallel",
+    "plan_capacity",
+    "read_parts",
+    "sample_file",
+    "series",
+    "sharma_venkateswaran",
+    "stage_tables",
+    "standby",
+    "worst_case",
+]

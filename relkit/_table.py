@@ -1,0 +1,182 @@
+"""A table that shows itself as text, HTML and LaTeX. Its cells stay plain text."""
+
+import html
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+_TEX = {c: "\\" + c for c in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "[": "{[}",
+    "\n": " ",
+}
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_WRAP_FROM = 34  # characters; longer cells are prose
+
+
+def subscript(number: int) -> str:
+    return str(number).translate(_SUBSCRIPTS)
+
+
+def cell_text(value: Any) -> str:
+    """Six significant digits, and more where six would turn 0.9999999 into 1."""
+    if value is None:
+        return "–"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(cell_text, value))})"
+    if str(value) in ("True", "False") and not isinstance(value, str):
+        return "yes" if value else "no"
+    if isinstance(value, Integral) or not isinstance(value, Real):
+        return str(value)
+    number = float(value)
+    if 0.9999 < number < 1 - 1e-15 or 1e4 <= abs(number) < 1e15:
+        return f"{number:.15g}" if number < 1 else f"{round(number, 2):.15g}"
+    return f"{number + 0.0:.6g}"
+
+
+def html_text(text: str) -> str:
+    # MathJax looks for its delimiters within one element, so each gets its own.
+    escaped = html.escape(text)
+    return escaped.replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+
+
+def terminal_text(text: str) -> str:
+    return "".join(" " if unicodedata.category(c) == "Cc" else c for c in text)
+
+
+def _width(text: str) -> int:
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(bool(unicodedata.combining(c)) for c in text)
+
+
+class Table:
+    """A table for a notebook, a terminal or a printed page.
+
+    Parameters
+    ----------
+    header : list of str
+    rows : iterable of rows
+        Numbers are shown to six digits, and ``None`` as a dash.
+    title : str, optional
+    marked : collection of (row, column), optional
+        The cells to highlight, counted from 0.
+
+    Examples
+    --------
+    >>> Table(["units", "reliability"], [(1, 0.9), (2, 0.99)], marked=[(1, 1)])
+    units  reliability
+    1      0.9
+    2      [0.99]
+    """
+
+    def __init__(
+        self,
+        header: Sequence[object],
+        rows: Iterable[Iterable[object]],
+        title: str = "",
+        marked: Collection[tuple[int, int]] = (),
+    ) -> None:
+        self.header = [str(name) for name in header]
+        self.rows = [[cell_text(value) for value in row] for row in rows]
+        self.title = title
+        self.marked = set(marked)
+        for row in self.rows:
+            if len(row) != len(self.header):
+                raise ValueError(f"the row {row} does not fit the header {self.header}")
+
+    @classmethod
+    def from_columns(cls, columns: Mapping[str, Iterable], title: str = "") -> "Table":
+        """A table from a dict of equally long columns."""
+        return cls(list(columns), zip(*columns.values(), strict=True), title)
+
+    def _cells(self, escape: Any, normal: str, marked: str) -> list[list[str]]:
+        return [
+            [
+                (marked if (i, j) in self.marked else normal) % escape(text)
+                for j, text in enumerate(row)
+            ]
+            for i, row in enumerate(self.rows)
+        ]
+
+    def _longest(self) -> list[int]:
+        columns = zip([""] * len(self.header), *self.rows)
+        return [max(map(len, column)) for column in columns]
+
+    def __repr__(self) -> str:
+        rows = [list(map(terminal_text, self.header))]
+        rows += self._cells(terminal_text, "%s", "[%s]")
+        widths = [max(map(_width, column)) for column in zip(*rows)]
+        lines = [
+            "  ".join(text + " " * (w - _width(text)) for text, w in zip(row, widths))
+            for row in rows
+        ]
+        title = [terminal_text(self.title)] if self.title else []
+        return "\n".join(title + [line.rstrip() for line in lines])
+
+    def _repr_html_(self) -> str:
+        # Colours are translucent, so that they suit a light and a dark page.
+        cell = "padding:.2em .6em;text-align:left;vertical-align:top;"
+        styles = [
+            cell + ("min-width:13em" if longest > _WRAP_FROM else "white-space:nowrap")
+            for longest in self._longest()
+        ]
+        mark = '<b style="background:#f2a90055;padding:.1em .2em">%s</b>'
+        head = "".join(f'<th style="{cell}">{html_text(h)}</th>' for h in self.header)
+        body = "".join(
+            '<tr style="border-top:1px solid #8884">'
+            + "".join(f'<td style="{s}">{text}</td>' for s, text in zip(styles, row))
+            + "</tr>"
+            for row in self._cells(html_text, "%s", mark)
+        )
+        title = f"<div><b>{html_text(self.title)}</b></div>" if self.title else ""
+        return (
+            '<div class="relkit-table tex2jax_ignore mathjax_ignore" tabindex="0" '
+            f'style="overflow-x:auto;margin:.5em 0;font-size:.9em">{title}'
+            '<table style="border-collapse:collapse;table-layout:auto;margin:0">'
+            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+        )
+
+    def _repr_latex_(self) -> str:
+        def escape(text: str) -> str:
+            return "".join(_TEX.get(c, c) for c in text)
+
+        rows = self._cells(escape, "%s", r"\underline{\textbf{%s}}")
+        head = " & ".join(rf"\textbf{{{escape(name)}}}" for name in self.header)
+        body = "".join(" & ".join(row) + "\\\\\n" for row in rows)
+        content = f"\\hline {head}\\\\\\hline\n{body}\\hline"
+        title = rf"\par\noindent\textbf{{{escape(self.title)}}}\par\nopagebreak "
+        longest = self._longest()
+        if max(longest) > _WRAP_FROM or len(rows) > 36:
+            shares = [min(max(n, len(h)), 55) + 5 for n, h in zip(longest, self.header)]
+            columns = "".join(
+                r">{\raggedright\arraybackslash}"
+                rf"p{{\dimexpr {share / sum(shares):.3f}\linewidth-2\tabcolsep}}"
+                for share in shares
+            )
+            table = rf"\begin{{longtable}}{{{columns}}}{content}\end{{longtable}}"
+        else:
+            table = (
+                r"\sbox0{\begin{tabular}{%s}%s\end{tabular}}\noindent"  # noqa: UP031
+                r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}"
+                r"\else\usebox0\fi" % ("l" * len(longest), content)
+            )
+        return rf"\begingroup\small {title if self.title else ''}{table}\par\endgroup"
+
+
+class ShownAsTables:
+    """Gives a result its notebook and terminal forms, from its ``_tables``."""
+
+    def _tables(self) -> list[Table]:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(repr, self._tables()))
+
+    def _repr_html_(self) -> str:
+        return "".join(table._repr_html_() for table in self._tables())
+
+    def _repr_latex_(self) -> str:
+        return "\n\\medskip\n".join(table._repr_latex_() for table in self._tables())

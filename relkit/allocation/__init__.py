@@ -1,0 +1,1 @@
+"""Choosing what to put in each stage: the model, the solver and textbook methods."""

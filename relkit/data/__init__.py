@@ -1,0 +1,25 @@
+"""The tables that the book's examples read."""
+
+from pathlib import Path
+
+from relkit._checks import listing
+
+
+def sample_file(name: str) -> Path:
+    """The path of a parts table that comes with the package.
+
+    Parameters
+    ----------
+    name : {"fyffe", "pump-station", "thesis"}
+        Table I of Fyffe, Hines and Lee (1968); the invented case of chapter 14; or
+        the example in the appendix of Afaneh's thesis.
+
+    Examples
+    --------
+    >>> sample_file("thesis").read_text().splitlines()[:2]
+    ['stage,reliability,cost', 'x1,0.5,2000']
+    """
+    known = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.csv"))}
+    if name not in known:
+        raise ValueError(f"there is no sample {name!r}; the samples are {listing(known)}")
+    return known[name]

@@ -1,0 +1,178 @@
+"""Laws for the time until a unit fails. Parameters may be numbers or sympy symbols."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from relkit._block import Block, Logs
+from relkit._checks import finite, is_symbolic, positive
+
+# Values of -ln R, from "nothing has failed yet" to "R underflows".
+_WEAR = np.geomspace(1e-16, 750, 64)
+
+
+class _Lifetime(Block):
+    def _accept(self, **checks: Any) -> None:
+        """Check the parameters, and note whether any of them is symbolic."""
+        symbolic = any(is_symbolic(getattr(self, name)) for name in checks)
+        object.__setattr__(self, "_symbolic", symbolic)
+        for name, check in checks.items():
+            value = getattr(self, name)
+            if not (is_symbolic(value) and value.free_symbols):
+                number = check(value, name)
+                if not symbolic and not isinstance(value, int):
+                    object.__setattr__(self, name, number)
+
+
+@dataclass(frozen=True)
+class Exponential(_Lifetime):
+    r"""A unit that does not age: :math:`R(t) = e^{-t/\text{mean}}`.
+
+    Parameters
+    ----------
+    mean : float
+        The mean time to failure, which is 1 over the failure rate.
+
+    Examples
+    --------
+    >>> round(Exponential(mean=1000).reliability(100), 4)
+    0.9048
+    """
+
+    mean: Any
+
+    def __post_init__(self) -> None:
+        self._accept(mean=positive)
+
+    def mttf(self) -> Any:
+        return self.mean
+
+    def _formula(self, t: Any) -> Any:
+        import sympy as sp
+
+        return sp.exp(-t / self.mean)
+
+    def _logs(self, t: np.ndarray) -> Logs:
+        wear = t / self.mean
+        return Logs(-wear, np.log(-np.expm1(-wear)), np.full(t.shape, 1 / self.mean))
+
+    def _landmarks(self) -> np.ndarray:
+        return self.mean * _WEAR
+
+
+@dataclass(frozen=True)
+class Weibull(_Lifetime):
+    r"""A hazard that is a power of age: :math:`R(t) = e^{-(t/\text{scale})^\text{shape}}`.
+
+    Parameters
+    ----------
+    scale : float
+        The age by which 63% of the units have failed.
+    shape : float
+        Above 1 the unit wears out; below 1 it fails early or not for long.
+
+    Examples
+    --------
+    >>> Weibull(scale=1, shape=2).hazard(30)
+    60.0
+    """
+
+    scale: Any
+    shape: Any
+
+    def __post_init__(self) -> None:
+        self._accept(scale=positive, shape=positive)
+
+    def mttf(self) -> Any:
+        if self._symbolic:
+            import sympy as sp
+
+            return self.scale * sp.gamma(1 + sp.S.One / self.shape)
+        from scipy.special import gamma
+
+        return self.scale * float(gamma(1 + 1 / self.shape))
+
+    def _formula(self, t: Any) -> Any:
+        import sympy as sp
+
+        return sp.exp(-((t / self.scale) ** self.shape))
+
+    def _logs(self, t: np.ndarray) -> Logs:
+        age = t / self.scale
+        wear = age**self.shape
+        hazard = self.shape / self.scale * age ** (self.shape - 1.0)
+        return Logs(-wear, np.log(-np.expm1(-wear)), hazard)
+
+    def _landmarks(self) -> np.ndarray:
+        steps = len(_WEAR) * int(np.ceil(1 / min(self.shape, 1)))
+        return self.scale * np.geomspace(_WEAR[0], _WEAR[-1], steps) ** (1 / self.shape)
+
+
+@dataclass(frozen=True)
+class Logistic(_Lifetime):
+    r"""Failures bunched around one age: :math:`R(t) = 1/(1 + e^{(t - \text{location})/s})`.
+
+    The scale is :math:`s = \text{sd}\,\sqrt{3}/\pi`. The law covers the whole line,
+    so R(0) < 1: a unit with a negative lifetime counts as dead on arrival.
+
+    Parameters
+    ----------
+    location : float
+        The median age at failure.
+    sd : float, optional
+        The standard deviation. The default is the square root of ``location``, as
+        in Afaneh's thesis, section 1.4.2.
+
+    Examples
+    --------
+    >>> round(Logistic(location=4).mttf(), 6)
+    4.028926
+    """
+
+    location: Any
+    sd: Any = None
+
+    def __post_init__(self) -> None:
+        if self.sd is None:
+            if is_symbolic(self.location):
+                import sympy as sp
+
+                default = sp.sqrt(self.location)
+            else:
+                default = positive(self.location, "without sd, location") ** 0.5
+            object.__setattr__(self, "sd", default)
+        self._accept(location=finite, sd=positive)
+
+    @property
+    def scale(self) -> Any:
+        """The scale s."""
+        if self._symbolic:
+            return self._exact_scale()
+        return self.sd * 3**0.5 / np.pi
+
+    def _exact_scale(self) -> Any:
+        import sympy as sp
+
+        return self.sd * sp.sqrt(3) / sp.pi
+
+    def mttf(self) -> Any:
+        if self._symbolic:
+            import sympy as sp
+
+            return self.scale * sp.log(1 + sp.exp(self.location / self.scale))
+        return self.scale * float(np.logaddexp(0, self.location / self.scale))
+
+    def _formula(self, t: Any) -> Any:
+        import sympy as sp
+
+        return 1 / (1 + sp.exp((t - self.location) / self._exact_scale()))
+
+    def _logs(self, t: np.ndarray) -> Logs:
+        z = (t - self.location) / self.scale
+        fails = -np.logaddexp(0, -z)
+        return Logs(-np.logaddexp(0, z), fails, np.exp(fails) / self.scale)
+
+    def _landmarks(self) -> np.ndarray:
+        z = np.append(np.arange(-40, 40, 2), np.geomspace(40, 750, 12))
+        return max(self.location, 0) + self.scale * z

@@ -1,0 +1,1 @@
+"""Reads a parts table as people save it."""

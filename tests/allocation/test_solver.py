@@ -1,0 +1,197 @@
+import math
+import signal
+import tracemalloc
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import relkit as rk
+from relkit.allocation.search import Clock
+
+
+def random_stages(size, resources, seed=None):
+    rng = np.random.default_rng(size if seed is None else seed)
+    reliabilities = rng.uniform(0.6, 0.95, size)
+    uses = {f"r{k}": rng.integers(1, 51, size) for k in range(resources)}
+    stages = [
+        rk.Stage(i, r, uses={name: use[i] for name, use in uses.items()}, max_units=8)
+        for i, r in enumerate(reliabilities)
+    ]
+    return stages, {name: 3 * use.sum() for name, use in uses.items()}
+
+
+@pytest.mark.parametrize(
+    "size, resources, optimum",
+    [  # found by HiGHS and CP-SAT
+        (50, 1, 0.5523631700),
+        (1000, 1, 1.120836749e-5),
+        (200, 2, 0.0974362238),
+        (50, 3, 0.4989773371),
+        (200, 3, 0.0956692593),
+    ],
+)
+def test_real_sizes(size, resources, optimum):
+    design = rk.allocate(*random_stages(size, resources))
+    assert design.optimal and design.reliability == pytest.approx(optimum, rel=1e-9)
+
+
+def test_optimum_below_a_general_solvers_tolerance():
+    design = rk.allocate([rk.Stage("A", 0.999, 1), rk.Stage("B", 0.99, 1)], {"cost": 9})
+    assert design.counts == (4, 5)
+    assert design.unreliability == pytest.approx(1.01e-10, rel=1e-9, abs=0)
+
+
+def test_gains_too_small_for_a_float_still_count():
+    stages = [
+        rk.Stage("weak", 0.5, 100),
+        rk.Stage("A", 0.999, 1),
+        rk.Stage("B", 0.999, 1),
+    ]
+    assert rk.allocate(stages, {"cost": 130}).counts == (1, 15, 15)
+
+
+@pytest.mark.parametrize(
+    "reliability, target, units",
+    [
+        (0.7, 0.91, 2),
+        (0.7, math.nextafter(0.91, 1), 3),
+        (0.9999, 0.999999999999, 3),
+        (Fraction(1, 3), Fraction(5, 9), 2),
+        (0.001, 0.999, 6905),
+        (1, 1, 1),
+    ],
+)
+def test_target_met_exactly(reliability, target, units):
+    design = rk.allocate([rk.Stage("A", reliability, 1)], target=target)
+    assert design.optimal and design.counts == (units,)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_design_meets_its_own_reliability(seed):
+    stages, limits = random_stages(12, 1, seed)
+    design = rk.allocate(stages, limits)
+    again = rk.allocate(stages, target=design.reliability, minimize="r0")
+    assert again.counts == design.counts
+
+
+@pytest.mark.parametrize("cost", [0.1, lambda m: 0.1 * m])
+def test_decimal_costs(cost):
+    design = rk.allocate([rk.Stage("A", 0.5, cost)], {"cost": 0.3})
+    assert design.counts == (3,) and design.used == {"cost": 0.3}
+
+
+@pytest.mark.parametrize("unit", [1000, 1e-9, 10**25, Fraction(1, 7)])
+def test_any_unit_of_money(unit):
+    stages = [rk.Stage(r, r, c * unit) for r, c in [(0.5, 2), (0.7, 3), (0.6, 1)]]
+    assert rk.allocate(stages, {"cost": 11 * unit}).counts == (3, 1, 2)
+    assert rk.stage_tables(stages, 11 * unit).design.counts == (3, 1, 2)
+
+
+def test_a_lavish_budget_ends(thesis):
+    design = rk.allocate(thesis, {"cost": 10**12})
+    assert design.optimal and design.unreliability < 1e-300
+
+
+def hard_problem():
+    rng = np.random.default_rng(1)
+    uses = rng.integers(1, 1000, (300, 25))
+    stages = [
+        rk.Stage(i, 0.6 + use.mean() / 3000, uses=dict(enumerate(use)), max_units=6)
+        for i, use in enumerate(uses)
+    ]
+    return stages, dict(enumerate(2.5 * uses.sum(axis=0)))
+
+
+def check_unproven(design, limits):
+    assert not design.optimal and 0 < design.reliability < design.bound <= 1
+    assert all(design.used[name] <= limit for name, limit in limits.items())
+
+
+def test_time_limit_returns_a_design_and_reports_progress(capsys):
+    stages, limits = hard_problem()
+    tracemalloc.start()
+    design = rk.allocate(stages, limits, time_limit=4)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    check_unproven(design, limits)
+    assert "at most" in capsys.readouterr().err and peak < 600e6
+
+
+def test_ctrl_c_returns_the_best_so_far(monkeypatch):
+    calls, expired = iter(range(10**9)), Clock.expired
+
+    def press_once(clock):
+        if next(calls) == 50:
+            signal.raise_signal(signal.SIGINT)
+        return expired(clock)
+
+    monkeypatch.setattr(Clock, "expired", press_once)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    stages, limits = hard_problem()
+    check_unproven(rk.allocate(stages, limits), limits)
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+
+
+def test_the_bound_of_a_stopped_search_holds():
+    stages, limits = random_stages(200, 3)
+    stopped = rk.allocate(stages, limits, time_limit=1e-9)
+    assert not stopped.optimal and stopped.reliability <= 0.09566926 <= stopped.bound
+    cheapest = rk.allocate(stages, target=0.5, minimize="r0").used["r0"]
+    stopped = rk.allocate(stages, target=0.5, minimize="r0", time_limit=1e-9)
+    assert not stopped.optimal and stopped.reliability >= 0.5
+    assert stopped.bound <= cheapest <= stopped.used["r0"]
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ({"limits": {"cost": 5}}, "cheapest design needs 6"),
+        ({"limits": {"price": 5}}, "the resources are 'cost'"),
+        ({"limits": {"cost": -1}}, "-1"),
+        ({"limits": {"cost": math.nan}}, "nan"),
+        ({"limits": 11}, "must be a dict"),
+        ({}, "nothing bounds"),
+        ({"target": 1}, "stays below 1"),
+        ({"target": 95}, "95"),
+        ({"target": 0.9, "limits": {"cost": 11}}, "0.5145"),
+        (
+            {"target": 0.9, "structure": [["A", "B"]]},
+            "no path passes through the stage 'C'",
+        ),
+        ({"target": 0.9, "structure": [["A", "B", "C", "D"]]}, "no stage is named 'D'"),
+    ],
+)
+def test_bad_problems(thesis, options, message):
+    with pytest.raises(ValueError, match=message):
+        rk.allocate(thesis, **options)
+
+
+@pytest.mark.parametrize(
+    "make, message",
+    [
+        (lambda: rk.Stage("A", 1.5, 1), "1.5"),
+        (lambda: rk.Stage("A", "0.5", 1), "must be a number"),
+        (lambda: rk.Stage("A", 0.5, -2), "cost of 'A'.*-2"),
+        (lambda: rk.Stage("A", 0.5, 1, min_units=3, max_units=2), "max_units"),
+        (lambda: rk.Stage("A"), "needs either"),
+        (
+            lambda: rk.allocate([rk.Stage("A", 0.5, 1)] * 2, {"cost": 4}),
+            "more than one",
+        ),
+        (lambda: rk.allocate([], {"cost": 4}), "list of Stage"),
+        (
+            lambda: rk.allocate([rk.Stage("A", 0.5, lambda m: 9 / m)], {"cost": 4}),
+            "use less",
+        ),
+    ],
+)
+def test_bad_stages(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
+
+
+def test_limits_that_clash():
+    parts = [rk.Part("a", 0.9, 1, uses={"kg": 9}), rk.Part("b", 0.9, 9, uses={"kg": 1})]
+    with pytest.raises(rk.InfeasibleError, match="not all at once"):
+        rk.allocate([rk.Stage("A", parts=parts)], {"cost": 5, "kg": 5})

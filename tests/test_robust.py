@@ -1,0 +1,71 @@
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pytest
+
+import relkit as rk
+
+
+def worst_by_enumeration(terms, gamma):
+    shares = {0, 1, gamma % 1}
+    corners = (z for z in product(shares, repeat=len(terms)) if sum(z) <= gamma)
+    return max(sum(t * share for t, share in zip(terms, z)) for z in corners)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_against_enumeration_of_the_worst_case(seed):
+    rng = np.random.default_rng(seed)
+    rates, falls = rng.integers(10, 40, 3).tolist(), rng.integers(0, 6, 3).tolist()
+    uses, rises = ({r: rng.integers(low, 5, 3).tolist() for r in "ab"} for low in (1, 0))
+    rate_gamma = [Fraction(int(n), 4) for n in rng.integers(0, 7, 3)]
+    use_gamma = {r: Fraction(int(rng.integers(0, 13)), 4) for r in "ab"}
+    limits, units = {"a": 30, "b": 33}, rng.uniform(0.5, 0.95, 3).round(2)
+    line = rk.ProductionLine(rates, uses, limits, 1, 5, falls, rises, rate_gamma, use_gamma)
+
+    designs = {}
+    for x in product(range(1, 6), repeat=3):
+        extra = {
+            r: worst_by_enumeration(np.multiply(rises[r], x).tolist(), use_gamma[r]) for r in "ab"
+        }
+        if all(np.dot(uses[r], x) + extra[r] <= limits[r] for r in "ab"):
+            outputs = zip(rates, falls, x, rate_gamma)
+            capacity = min(p * n - worst_by_enumeration([d * n], g) for p, d, n, g in outputs)
+            designs[x] = float(capacity), (1 - (1 - units) ** x).prod()
+    top = max(designs.values())
+    assert designs[line.max_capacity().counts][0] == line.max_capacity().capacity == top[0]
+    # The exact check that follows HiGHS would hide a wrong programme.
+    assert designs[tuple(line._integer_programme())][0] == top[0]
+    assert designs[line.most_reliable(units).counts] == pytest.approx(top)
+    unbeaten = {
+        a
+        for a in designs.values()
+        if not any(b != a and b[0] >= a[0] and b[1] >= a[1] - 1e-14 for b in designs.values())
+    }
+    found = [(capacity, design.reliability) for capacity, design in line.frontier(units)]
+    assert np.array(found) == pytest.approx(np.array(sorted(unbeaten)))
+
+
+def test_the_budget_is_shared_between_signs():
+    assert rk.worst_case([1, -1], 1) == 1
+
+
+def test_a_limit_missed_by_less_than_the_solvers_tolerance():
+    assert rk.ProductionLine([1], {"a": [1]}, {"a": 2.999999999}).max_capacity().counts == (2,)
+
+
+@pytest.mark.parametrize(
+    "change, message",
+    [
+        ({"limits": {"a": 1}}, "no design fits"),
+        ({"limits": {"b": 9}}, "needs both"),
+        ({"rates": [1]}, "equally long"),
+        ({"rate_deviations": 4}, "less its deviation"),
+        ({"use_gamma": -1}, "-1"),
+        ({"uses": {"a": [0, 0]}}, "nothing bounds"),
+    ],
+)
+def test_bad_input(change, message):
+    given = {"rates": [3, 5], "uses": {"a": [1, 1]}, "limits": {"a": 9}}
+    with pytest.raises(ValueError, match=message):
+        rk.ProductionLine(**given | change).max_capacity()
