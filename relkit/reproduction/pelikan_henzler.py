@@ -1,0 +1,121 @@
+"""Pelikán and Henzler: doubling, static and dynamic."""
+
+import math
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+import relkit as rk
+from relkit.reproduction.matching import Claim, Formula, Results
+
+RELIABILITIES = [0.9, 0.8, 0.9, 0.93, 0.91]
+COSTS = [80, 30, 35, 50, 20]
+LOSSES = [1666, 250, 333, 1613, 989]
+RATES = [0.4, 0.3, 0.35, 0.45, 0.2]
+TIMES = [0.1, 0.12, 0.08, 0.09, 0.11]
+HORIZON, BUDGET = 5, 100
+
+
+def _characteristics(model: rk.Doubling) -> dict[str, Any]:
+    alone, doubled = np.array(model.reliability_alone), np.array(model.reliability_doubled)
+    rows: dict[str, Any] = {
+        "p": alone,
+        "π": 1 - alone,
+        "π²": 1 - doubled,
+        "p doubled": doubled,
+        "log ratio": np.log(doubled / alone),
+        "ratio": zip(doubled, alone),
+        "q": model.loss_alone,
+        "q doubled": model.loss_doubled,
+        "Δq": np.subtract(model.loss_alone, model.loss_doubled),
+        "cost": model.costs,
+    }
+    return {f"{name}, Z{i}": v for name, row in rows.items() for i, v in enumerate(row, 1)}
+
+
+def _example(model: rk.Doubling) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The example's table of solutions, and its equations and prose."""
+    choices = {
+        "none": model.evaluate([0] * 5),
+        "most reliable": model.most_reliable(BUDGET),
+        "least loss": model.least_loss(BUDGET),
+        "all": model.evaluate([1] * 5),
+    }
+    cells = {
+        f"{name}, {column}": value
+        for name, c in choices.items()
+        for column, value in zip(("x", "reliability", "loss", "cost"), vars(c).values())
+    }
+    same = choices["most reliable"].doubled == choices["least loss"].doubled
+    evidence = f"{choices['most reliable'].doubled} and {choices['least loss'].doubled}"
+    claims = {"aims agree": Claim(same, evidence), "aims differ": Claim(not same, evidence)}
+    constant = {"none, log reliability": math.log(choices["none"].reliability)}
+    return cells, cells | _characteristics(model) | claims | constant
+
+
+def _formulas() -> Results:
+    symbols = sp.symbols("p pbar q qbar Q pi lam T t", positive=True)
+    p, pbar, q, qbar, loss, pi, lam, period, t = symbols
+    x, (k, j) = sp.Symbol("x"), sp.symbols("k j", integer=True, nonnegative=True)
+    names = {str(symbol): symbol for symbol in (*symbols, x, k)}
+
+    def line(alone: Any, doubled: Any) -> Formula:
+        return Formula(sp.interpolate([(0, alone), (1, doubled)], x), names)
+
+    def poisson(count: Any) -> Any:
+        return sp.exp(-lam * period) * (lam * period) ** count / sp.factorial(count)
+
+    def total(term: Any, index: Any) -> Any:
+        return sp.simplify(sp.summation(sp.expand(term), (index, 0, sp.oo)))
+
+    pair, s = rk.parallel(1 - pi, 1 - pi), sp.Symbol("s", positive=True)
+    safe = rk.Exponential(1 / lam).reliability(t)
+    # sympy sums the exponential series only if the exponential in its terms is hidden.
+    names["Sum"] = lambda term, limits: total(term.subs(t, -sp.log(s) / lam), k).subs(s, safe)
+    no_stop = total(poisson(k) * s**k, k).subs(s, safe)
+    two_stops = total(
+        poisson(j + 2) * (1 - s) ** 2 * s**j * sp.factorial(j + 2) / 2 / sp.factorial(j), j
+    )
+    mean_count = total(sp.combsimp((j + 1) * poisson(j + 1)), j)
+    logs = [sp.log(line(p, pbar).derived).subs(x, value) for value in (0, 1)]
+    paper, exact = (
+        rk.Doubling.dynamic(RATES, TIMES, HORIZON, COSTS, LOSSES, exact=e).reliability_doubled[0]
+        for e in (False, True)
+    )
+    return {
+        "Section 2": {
+            "eq. 1": Formula(line(0, q).derived, names | {"c": q}),
+            "eq. 2": line(p, pbar),
+            "eq. 3": Claim(logs == [sp.log(p), sp.log(pbar)], f"it takes the values {logs}"),
+            **dict.fromkeys(["eq. 4", "eq. 5"], line(sp.log(p), sp.log(pbar))),
+            **dict.fromkeys(["eq. 6", "eq. 7"], line(q, qbar)),
+            "static p doubled": Formula(pair.reliability(), names),
+            "static q doubled": Formula(pair.unreliability() * loss, names),
+        },
+        "Section 3.2": {
+            "eq. 12": Formula(poisson(0), names),
+            "eq. 13": Formula(mean_count * loss, names),
+            "eq. 14": Formula(safe**k, names),
+            "eq. 15, limit": Formula(no_stop, names),
+            "eq. 15, as a probability": Claim(
+                abs(paper - exact) < 1e-6,
+                f"for Z1 it gives {paper:.6f}; the process gives {exact:.6f}",
+            ),
+            "eq. 16": line(-lam * period, sp.log(no_stop)),
+            "eq. 17, at r = 2": Formula(two_stops.subs(s, safe), names),
+            "eq. 18": Formula(mean_count * (1 - safe), names),
+        },
+    }
+
+
+def recompute() -> Results:
+    static = rk.Doubling.static(RELIABILITIES, COSTS, LOSSES)
+    dynamic = rk.Doubling.dynamic(RATES, TIMES, HORIZON, COSTS, LOSSES)
+    return {
+        "Table 1": _characteristics(static),
+        "Table 3": _characteristics(dynamic),
+        **dict(zip(("Table 2", "Example 1"), _example(static))),
+        **dict(zip(("Table 4", "Example 2"), _example(dynamic))),
+        **_formulas(),
+    }

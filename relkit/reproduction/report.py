@@ -1,0 +1,61 @@
+"""The ledger as tables."""
+
+from collections import Counter, defaultdict
+
+from relkit._checks import listing
+from relkit._table import Table
+from relkit.reproduction.rows import VERDICTS, Row, ledger, parts_of, read_data, rows_of
+
+
+def _rows_at(source: str, places: tuple[str, ...]) -> list[Row]:
+    if not places:
+        return ledger(source)
+    part_at = {where: part for part in parts_of(source) for where in read_data(part)["printed"]}
+    if unknown := [where for where in places if where not in part_at]:
+        raise ValueError(f"{source} has no {listing(unknown)}; it has {listing(part_at, 80)}")
+    return [
+        row for where in places for row in rows_of(source, part_at[where]) if row.where == where
+    ]
+
+
+def summary(source: str | None = None) -> Table:
+    """The number of rows of each verdict, by source or by the places in one source."""
+    counts: dict[str, Counter] = defaultdict(Counter)
+    rows = ledger(source)
+    for row in rows:
+        counts[row.where if source else row.source][row.verdict] += 1
+    counts["all"] = Counter(row.verdict for row in rows)
+    lines = [(name, c.total(), *(c[v] for v in VERDICTS)) for name, c in counts.items()]
+    return Table(["where" if source else "source", "rows", *VERDICTS], lines, source or "")
+
+
+def compare(source: str, *places: str, only_differences: bool = False) -> Table:
+    """Printed and computed values side by side, with the differences marked.
+
+    Examples
+    --------
+    >>> compare("afaneh", "Table 2.7", only_differences=True)
+    Table 2.7
+    item     printed    computed  verdict
+    m=4, R3  [0.99744]  0.9744    transcription
+    """
+    rows = [r for r in _rows_at(source, places) if not (only_differences and r.matches)]
+    several = len(places) != 1
+    lines = [(f"{r.where}: " * several + r.item, r.printed, r.computed, r.verdict) for r in rows]
+    marked = [(i, 1) for i, row in enumerate(rows) if not row.matches]
+    return Table(
+        ["item", "printed", "computed", "verdict"], lines, "" if several else places[0], marked
+    )
+
+
+def explanations(source: str, *places: str) -> Table:
+    """Each cause of a difference, once, with the number of rows that it explains."""
+    groups = defaultdict(list)
+    for row in _rows_at(source, places):
+        if not row.matches:
+            groups[row.verdict, row.note].append(row.where)
+    lines = [
+        (", ".join(dict.fromkeys(wheres)), len(wheres), verdict, note)
+        for (verdict, note), wheres in groups.items()
+    ]
+    return Table(["where", "rows", "verdict", "cause"], lines)

@@ -1,0 +1,139 @@
+"""Joins each part's printed data to its recomputation.
+
+A part is a file in ``data`` and the module of the same name. The module computes
+from the work's inputs, and never sees the file.
+"""
+
+import tomllib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from relkit._checks import listing
+from relkit.reproduction.matching import Results, judge
+
+PARTS = {
+    "afaneh": ("afaneh_structures", "afaneh_redundancy", "afaneh_capacity"),
+    "lecture-notes": ("lecture_notes",),
+    "strpka-bekes": ("strpka_bekes",),
+    "pelikan-henzler": ("pelikan_henzler",),
+    "sadjadi-jafari": ("sadjadi_jafari",),
+}
+SOURCES = tuple(PARTS)
+VERDICTS = ("match", "rounding", "transcription", "erratum")
+
+
+@dataclass(frozen=True)
+class Row:
+    """One printed result.
+
+    Attributes
+    ----------
+    source, where, item : str
+        The work, the table or equation, and the place in it.
+    printed : str
+        Digits as they stand, a formula in Python's notation, or a claim in our words.
+    computed : str
+    verdict : str
+        "match"; or, for a difference, "rounding", "transcription" or "erratum". A
+        ledger that does not balance also has "unexplained" or "stale".
+    note : str
+        The cause of a difference, and whether the work's conclusion survives.
+    """
+
+    source: str
+    where: str
+    item: str
+    printed: str
+    computed: str
+    verdict: str
+    note: str
+
+    @property
+    def matches(self) -> bool:
+        """Whether the computed value, rounded or cut to the printed digits, is equal."""
+        return self.verdict in ("match", "stale")
+
+
+def read_data(part: str) -> dict[str, Any]:
+    path = Path(__file__).with_name("data") / f"{part}.toml"
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def recompute(part: str) -> Results:
+    return import_module(f"relkit.reproduction.{part}").recompute()
+
+
+def _printed(section: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for name, entry in section.items():
+        if isinstance(entry, str):
+            yield name, entry
+        elif name != "columns":
+            for column, cell in zip(section["columns"], entry, strict=True):
+                factors, _, result = cell.rpartition("=")
+                if factors:
+                    yield f"{name}, {column}, factors", factors
+                if result:
+                    yield f"{name}, {column}", result
+
+
+def join(source: str, data: dict[str, Any], computed: Results) -> list[Row]:
+    explained = {
+        (where, item): explanation
+        for explanation in data.get("explanation", [])
+        for where, items in explanation["rows"].items()
+        for item in items
+    }
+    rows = []
+    for where, section in data["printed"].items():
+        for item, printed in _printed(section):
+            agrees, text = judge(printed, computed[where][item])
+            verdict, note = "match" if agrees else "unexplained", ""
+            if explanation := explained.pop((where, item), None):
+                verdict = "stale" if agrees else explanation["verdict"]
+                note = " ".join(explanation["note"].split())
+            rows.append(Row(source, where, item, printed, text, verdict, note))
+    if explained:
+        raise ValueError(f"{source} explains rows that do not exist: {listing(explained)}")
+    return rows
+
+
+@cache
+def rows_of(source: str, part: str) -> list[Row]:
+    return join(source, read_data(part), recompute(part))
+
+
+def parts_of(source: str) -> tuple[str, ...]:
+    if source not in PARTS:
+        raise ValueError(f"there is no source {source!r}; the sources are {listing(PARTS)}")
+    return PARTS[source]
+
+
+def ledger(source: str | None = None) -> list[Row]:
+    """Every row, or those of one source.
+
+    Parameters
+    ----------
+    source : str, optional
+        "afaneh", "lecture-notes", "strpka-bekes", "pelikan-henzler" or "sadjadi-jafari".
+
+    Examples
+    --------
+    >>> row = ledger("lecture-notes")[0]
+    >>> row.printed, row.computed, row.verdict
+    ('0.904', '0.904382075', 'match')
+    """
+    sources = SOURCES if source is None else [source]
+    return [row for name in sources for part in parts_of(name) for row in rows_of(name, part)]
+
+
+def problems(rows: Iterable[Row]) -> list[str]:
+    """The differences that have no explanation, and the explanations of no difference."""
+    return [
+        f"{row.source}, {row.where}, {row.item}: {row.verdict}"
+        for row in rows
+        if row.verdict not in VERDICTS
+    ]
