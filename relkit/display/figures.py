@@ -1,0 +1,121 @@
+"""Figures that carry their alt text, and look the same in a notebook and in the book."""
+
+import base64
+import html
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+from PIL import Image
+
+from relkit.allocation.design import Design
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+_DPI = 120
+
+
+class Picture(Figure):
+    """A figure that shows itself in a notebook, with its label as alt text."""
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        return bundle(self, self.get_label())
+
+    def _repr_html_(self) -> None:
+        return None
+
+
+def new_plot(xlabel: str, *ylabels: str, height: float = 3.2) -> tuple[Figure, Any]:
+    """A figure in the book's style and its axes: one panel for each y label.
+
+    Examples
+    --------
+    >>> figure, (left, right) = new_plot("time", "reliability", "hazard")
+    >>> right.get_ylabel()
+    'hazard'
+    """
+    width = 5.8 if len(ylabels) == 1 else 7.4
+    figure = Picture(figsize=(width, height), dpi=_DPI, layout="constrained")
+    axes = figure.subplots(1, len(ylabels))
+    for ax, ylabel in zip(np.atleast_1d(axes), ylabels):
+        ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+        ax.set_prop_cycle(color=COLOURS)
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(color="0.92")
+    return figure, axes
+
+
+def encode(figure: Figure, kinds: Sequence[str] = ("webp",)) -> list[str]:
+    """The figure in base64, on white so that it can be read on a dark page."""
+    buffer = io.BytesIO()
+    figure.savefig(
+        buffer,
+        format="png",
+        dpi=_DPI,
+        facecolor="white",
+        pil_kwargs={"compress_level": 0},
+    )
+    image = Image.open(buffer).convert("RGB")
+    encoded = []
+    for kind in kinds:
+        output = io.BytesIO()
+        image.save(output, kind, lossless=True, method=2, quality=40)
+        encoded.append(base64.b64encode(output.getvalue()).decode())
+    return encoded
+
+
+def image_tag(webp: str, alt: str) -> str:
+    return (
+        f'<img class="dark-light" src="data:image/webp;base64,{webp}" '
+        f'alt="{html.escape(alt)}" style="max-width:100%;height:auto">'
+    )
+
+
+def bundle(figure: Figure, alt: Any) -> dict[str, Any]:
+    webp, png = encode(figure, ("webp", "png"))
+    return {
+        "text/html": image_tag(webp, str(alt)),
+        "image/png": png,
+        "text/plain": str(alt),
+    }
+
+
+def show(figure: Figure, alt: str) -> None:
+    """Show a figure in a notebook, with a description for those who cannot see it."""
+    from IPython.display import display
+
+    display(bundle(figure, alt), raw=True)
+
+
+def show_math(name: str, expression: Any) -> None:
+    """Show "name = expression", where the name is LaTeX and the expression is sympy's."""
+    import sympy as sp
+    from IPython.display import display
+
+    latex = f"$\\displaystyle {name} = {sp.latex(expression, ln_notation=True)}$"
+    display({"text/latex": latex, "text/plain": f"{name} = {expression}"}, raw=True)
+
+
+def plot_frontier(
+    designs: Sequence[Design], chosen: Design | None = None, resource: str = "cost"
+) -> Figure:
+    """The chance of failure against cost along a frontier, with one design ringed."""
+    figure, ax = new_plot("", "chance of failure")
+    ax.set_xlabel(resource, parse_math=False)
+    costs, failures = zip(*((d.used[resource], d.unreliability) for d in designs))
+    ax.step(costs, failures, ".-", where="post", label="best for the money")
+    if chosen is not None:
+        point = chosen.used[resource], chosen.unreliability
+        ax.plot(*point, "o", markersize=11, fillstyle="none", mew=2, label="chosen")
+    if 0 < min(failures) < max(failures) / 10:
+        ax.set_yscale("log")
+        ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.legend()
+    figure.set_label(
+        f"The chance of failure falls in {len(designs)} steps from {failures[0]:.3g} to "
+        f"{failures[-1]:.3g} as {resource} rises from {costs[0]:g} to {costs[-1]:g}."
+    )
+    return figure

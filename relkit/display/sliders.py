@@ -1,0 +1,96 @@
+"""One slider, three ways: live in Jupyter, precomputed in the book, still in the PDF."""
+
+import html
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from relkit._table import cell_text, html_text
+from relkit.display.figures import bundle, encode, image_tag
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def _page(draw: Callable, values: dict[str, list], start: Sequence, alt: str) -> str:
+    settings = list(product(*values.values()))
+    frames = [encode(draw(*setting))[0] for setting in settings]
+    texts = [[cell_text(value) for value in row] for row in values.values()]
+    controls = "".join(
+        f'<label style="display:block">{html_text(label)} '
+        f'<input type="range" min="0" max="{len(row) - 1}" value="{row.index(first)}" '
+        f'style="vertical-align:middle"> <output>{html.escape(cell_text(first))}</output></label>'
+        for (label, row), first in zip(values.items(), start)
+    )
+    data = json.dumps({"values": texts, "frames": frames}).replace("<", "\\u003c")
+    script = Path(__file__).with_name("slider.js").read_text(encoding="utf-8")
+    return (
+        f'<div class="relkit-slider">{controls}'
+        f"{image_tag(frames[settings.index(tuple(start))], alt)}"
+        f'<script type="application/json">{data}</script><script>{script}</script></div>'
+    )
+
+
+def _widget(draw: Callable, values: dict[str, list], start: Sequence, alt: str) -> Any:
+    import ipywidgets as widgets
+
+    picture = widgets.HTML()
+    controls = [
+        widgets.SelectionSlider(
+            options=[(cell_text(value), value) for value in row],
+            value=first,
+            description=label,
+            style={"description_width": "initial"},
+            layout={"width": "28em", "max_width": "95%"},
+        )
+        for (label, row), first in zip(values.items(), start)
+    ]
+
+    def update(_: object = None) -> None:
+        picture.value = image_tag(encode(draw(*(c.value for c in controls)))[0], alt)
+
+    for control in controls:
+        control.observe(update, "value")
+    update()
+    return widgets.VBox([*controls, picture])
+
+
+def slider(
+    draw: Callable[..., Figure],
+    values: Mapping[str, Iterable],
+    alt: str,
+    start: Sequence | None = None,
+) -> None:
+    """Show a figure with a slider for each argument of ``draw``.
+
+    Every frame is drawn in advance, so the sliders also work with no kernel.
+
+    Parameters
+    ----------
+    draw : function
+        Takes a value from each slider, and returns a figure.
+    values : dict
+        Each slider's label and its values.
+    alt : str
+        A description of the figure.
+    start : list, optional
+        Each slider's first value.
+    """
+    from IPython.display import display
+
+    rows = {label: list(row) for label, row in values.items()}
+    if not rows or not all(rows.values()):
+        raise ValueError("a slider needs a label and at least one value")
+    start = [row[0] for row in rows.values()] if start is None else start
+    if len(start) != len(rows) or any(v not in row for v, row in zip(start, rows.values())):
+        raise ValueError(f"start must hold one of the values of each slider, not {start}")
+    still = draw(*start)
+    setting = ", ".join(f"{label} = {cell_text(value)}" for label, value in zip(rows, start))
+    still.supxlabel(f"Shown for {setting}", fontsize=8, color="0.35", parse_math=False)
+    forms = bundle(still, alt)
+    forms["text/html"] = _page(draw, rows, start, alt)
+    forms[WIDGET] = _widget(draw, rows, start, alt)._repr_mimebundle_()[WIDGET]
+    display(forms, raw=True)

@@ -1,0 +1,86 @@
+import datetime
+
+import pytest
+
+import relkit as rk
+from relkit.display import Table, block_diagram, new_plot, plot_frontier
+from relkit.display.figures import encode
+from relkit.display.sliders import _widget
+from relkit.display.workbench import _Workbench
+
+HOSTILE = "<script>$x_$ \\input{a} 5%"
+
+
+def labels(figure):
+    return [text.get_text() for text in figure.axes[0].texts if text.get_text()]
+
+
+def test_text_stays_text_in_tables():
+    table = Table([HOSTILE], [[HOSTILE]], HOSTILE)
+    assert "<script" not in table._repr_html_() and "$x_$" not in table._repr_html_()
+    assert table._repr_latex_().count(r"\$x\_\$ \textbackslash{}input\{a\} 5\%") == 3
+    assert "\x1b" not in repr(Table(["a"], [["\x1b[2J"]]))
+
+
+def test_a_high_reliability_is_not_shown_as_one():
+    assert Table(["R"], [[0.999999999]]).rows == [["0.999999999"]]
+
+
+def test_text_stays_text_in_plots():
+    designs = rk.frontier([rk.Stage("$_$", 0.5, uses={"$^$": 1})], {"$^$": 3}, resource="$^$")
+    assert encode(plot_frontier(designs, resource="$^$")) != encode(block_diagram(designs[0]))
+
+
+def test_a_diagram_has_a_box_for_each_unit(thesis):
+    assert labels(block_diagram(rk.evaluate(thesis, (2, 1, 9)))) == [
+        "0.5",
+        "0.5",
+        "A",
+        "0.7",
+        "B",
+        "9 × 0.6",
+        "C",
+    ]
+    assert labels(block_diagram(rk.k_of_n(2, 0.1, 0.2, 0.3))) == ["0.1", "0.2", "0.3", "2 of 3"]
+    graph = rk.Network.from_graph({"A": "st", "B": "st"}, "s", "t")
+    assert labels(block_diagram(graph)) == ["A", "B", "s", "t"]
+    assert labels(block_diagram(rk.Network(["AB", "AC"]))).count("A") == 2
+
+
+def test_a_live_slider_redraws():
+    def draw(slope):
+        figure, ax = new_plot("x", "y")
+        ax.plot([0, slope])
+        return figure
+
+    control, picture = _widget(draw, {"slope": [1, 2]}, [1], "A line").children
+    before, control.value = picture.value, 2
+    assert picture.value != before and 'alt="A line"' in picture.value
+
+
+@pytest.fixture
+def bench():
+    return _Workbench(rk.sample_file("thesis"), {"cost": 11000})
+
+
+def upload(bench, text):
+    file = {"name": "a.csv", "type": "", "size": len(text), "content": memoryview(text.encode())}
+    bench.upload.value = [file | {"last_modified": datetime.datetime.now(datetime.UTC)}]
+
+
+def test_the_workbench_follows_its_sliders(bench):
+    assert "0.5145" in bench.result.value
+    bench.sliders.children[0].value = 8000
+    assert "0.3276" in bench.result.value
+    bench.sliders.children[0].value = 100
+    assert "needs 6000" in bench.message.value and not bench.result.value
+
+
+def test_the_workbench_recovers_from_a_bad_upload(bench):
+    upload(bench, "stage,reliability,cost\nA,<b>,1")
+    assert "row 2" in bench.message.value and "<b>" not in bench.message.value
+    upload(bench, "stage,mttf,mass\nfan,100,2")
+    assert "mission time" in bench.message.value
+    bench.mission.value = "10"
+    assert not bench.message.value and "fan" in bench.result.value
+    assert [control.description for control in bench.sliders.children] == ["mass"]

@@ -1,0 +1,54 @@
+from itertools import product
+
+import numpy as np
+import pytest
+
+from relkit.practice import KINDS, make_sheet
+
+
+def only_best(scores):
+    first, second = sorted(scores, key=scores.get, reverse=True)[:2]
+    assert scores[first] > scores[second] + 1e-9
+    return first
+
+
+def solve(kind, data):
+    if kind == "capacity":
+        low, high = data["low"], data["high"]
+        q = np.arange(low, high, 0.5)
+        short = (high - q) ** 2 / (2 * (high - low))
+        allowed = short <= (1 - data["reliability"]) * (low + high) / 2 + 1e-9
+        cost = data["regular_cost"] * q + data["penalty_cost"] * short
+        return only_best(dict(zip(q[allowed], -cost[allowed])))
+    q = 1 - np.array(data["reliabilities"])
+    every = product((0, 1), repeat=4) if kind == "doubling" else product((1, 2, 3), repeat=3)
+    fitting = [x for x in every if np.dot(x, data["costs"]) <= data["budget"]]
+    if kind != "doubling":
+        return only_best({x: (1 - q**x).prod() for x in fitting})
+    safest = only_best({x: (1 - q * q**x).prod() for x in fitting})
+    return safest, only_best({x: -(q * q**x) @ data["losses"] for x in fitting})
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_problems_differ_and_have_one_optimum(kind):
+    problems = make_sheet(3, 40, [kind]).problems
+    assert len({repr(problem.data) for problem in problems}) == 40
+    assert all(problem.answer == solve(kind, problem.data) for problem in problems)
+
+
+def test_the_seed_decides_the_sheet():
+    assert make_sheet(5).html(key=True) == make_sheet(5).html(key=True)
+    assert make_sheet(5).problems != make_sheet(6).problems
+
+
+def test_only_the_key_has_answers_and_neither_needs_a_network():
+    sheet = make_sheet(2)
+    assert "The optimum is (" in sheet.html(key=True) and "The optimum is (" not in sheet.html()
+    assert not any(text in sheet.html(key=True) for text in ("<script", "http", "\\", "$"))
+
+
+def test_bad_requests():
+    with pytest.raises(ValueError, match="the kinds are"):
+        make_sheet(1, kinds=["essays"])
+    with pytest.raises(ValueError, match="count"):
+        make_sheet(1, 0)
