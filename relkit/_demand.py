@@ -20,11 +20,14 @@ def _areas(curve: Callable, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return half * (curve((left + half)[:, None] + half[:, None] * _NODES) @ _WEIGHTS)
 
 
-def _panels(curve: Callable, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Cut panels until the rule is accurate on each: their left ends, and areas."""
+def _panels(curve: Callable, edges: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
+    """Cut panels until the rule is accurate on each: their left ends, and areas.
+
+    Errors are judged against the area from a panel onwards, or ``floor`` if it is more.
+    """
     left, right = edges[:-1], edges[1:]
     area = _areas(curve, left, right)
-    allowed = 1e-12 * area[::-1].cumsum()[::-1]
+    allowed = 1e-11 * np.maximum(area[::-1].cumsum()[::-1], floor)
     starts, areas = [], []
     for level in range(40):
         cuts = np.linspace(left, right, 5, axis=1)
@@ -32,7 +35,7 @@ def _panels(curve: Callable, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]
         finer = _areas(curve, left, right)
         rough = np.abs(finer.reshape(-1, 4).sum(axis=1) - area) > allowed
         # Some laws are computed with noise, which no cutting removes.
-        rough = np.repeat(rough & (level < 39 and rough.sum() < 3000), 4)
+        rough = np.repeat(rough & (level < 39 and rough.sum() < 1000), 4)
         starts.append(left[~rough])
         areas.append(finer[~rough])
         left, right, area = left[rough], right[rough], finer[rough]
@@ -75,7 +78,7 @@ class Law:
         chance, zero = rarest * 1e-3, -self.shift / self.scale
         while True:
             upper = np.geomspace(0.5, chance, 12 - int(math.log10(chance)))
-            marks = self.exceeded_with(np.append(1 - np.geomspace(1e-13, 0.3, 10), upper))
+            marks = self.exceeded_with(np.append(1 - np.geomspace(1e-11, 0.3, 8), upper))
             end = self.highest if self.highest < math.inf else max(marks[-1], zero + 1e-9)
             if not math.isfinite(end):
                 raise ValueError("scipy cannot follow this law's tail so far: ask for less")
@@ -85,7 +88,7 @@ class Law:
             if (chance := chance**2) < 1e-300:
                 raise ValueError("this law's tail is too heavy for so high a reliability")
         edges = np.unique([zero, end, *marks[(marks > zero) & (marks < end)]])
-        starts, areas = _panels(self.reach, edges)
+        starts, areas = _panels(self.reach, edges, smallest or 1e-3)
         self._edges = np.append(starts, end)
         self._table = np.append(areas, beyond)[::-1].cumsum()[::-1]
 
@@ -97,7 +100,7 @@ class Law:
 
         total, ratio, edges = 0.0, math.inf, np.append(0, width * 2.0 ** np.arange(10))
         for _ in range(20):
-            total += _panels(moment, edges)[1].sum()
+            total += _panels(moment, edges, total)[1].sum()
             before, last = _areas(moment, edges[-3:-1], edges[-2:])
             if last <= 1e-15 * total:
                 return total

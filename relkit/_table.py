@@ -175,6 +175,9 @@ class ShownAsTables:
     def __str__(self) -> str:
         return "\n\n".join(map(repr, self._tables()))
 
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return {"text/plain": str(self)}
+
     def _repr_html_(self) -> str:
         return "".join(table._repr_html_() for table in self._tables())
 

@@ -161,7 +161,8 @@ class Logistic(_Lifetime):
             import sympy as sp
 
             return self.scale * sp.log(1 + sp.exp(self.location / self.scale))
-        return self.scale * float(np.logaddexp(0, self.location / self.scale))
+        beyond = float(np.logaddexp(0, -abs(self.location) / self.scale))
+        return max(self.location, 0) + self.scale * beyond
 
     def _formula(self, t: Any) -> Any:
         import sympy as sp

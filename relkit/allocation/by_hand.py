@@ -75,3 +75,7 @@ def prepare(
             f"cheapest design needs {plain(least)}"
         )
     return stages, limits["cost"], choices
+
+
+def stage_title(number: int, name: str) -> str:
+    return f"Stage {number}" if name == str(number) else f"Stage {number}: {name}"

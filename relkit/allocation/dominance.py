@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from relkit._checks import Exact, plain
 from relkit._table import ShownAsTables, Table, cell_text
-from relkit.allocation.by_hand import MOST_ENTRIES, Choice, prepare, too_long
+from relkit.allocation.by_hand import MOST_ENTRIES, Choice, prepare, stage_title, too_long
 from relkit.allocation.design import Design, make_design
 from relkit.allocation.problem import Stage
 
@@ -42,7 +42,7 @@ class DominanceSet(ShownAsTables):
         ]
         at = [c.choices for c in self.candidates].index(self.traced)
         header = ["units", "reliability", "cost", "fate"]
-        title = f"Stage {self.number}: {self.name}"
+        title = stage_title(self.number, self.name)
         return [Table(header, rows, title, [(at, j) for j in range(3)])]
 
 

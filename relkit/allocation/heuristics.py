@@ -153,7 +153,7 @@ def sharma_venkateswaran(
             return float(stage.parts[0]._failure) ** 2.0 ** min(units - 1, 60)
         return stage._chances((units,))[1]
 
-    return Trace(*_climb(checked_stages(stages), limits, start, unreliability, True), "Q")
+    return Trace(*_climb(checked_stages(stages), limits, start, unreliability, True), "F")
 
 
 def marginal_gain(

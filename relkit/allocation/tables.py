@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from relkit._checks import Exact, plain
 from relkit._table import ShownAsTables, Table, cell_text, subscript
-from relkit.allocation.by_hand import MOST_ENTRIES, Choice, prepare, too_long
+from relkit.allocation.by_hand import MOST_ENTRIES, Choice, prepare, stage_title, too_long
 from relkit.allocation.design import Design, make_design
 from relkit.allocation.problem import Stage
 
@@ -53,7 +53,7 @@ class StageTable(ShownAsTables):
         at = list(self.rows).index(self.traced)
         chosen = [c is self.rows[self.traced].best for c in self.choices].index(True)
         marked = [(at, j) for j in (0, chosen + 1, len(header) + 1, len(header) + 2)]
-        title = f"Stage {self.number}: {self.name}"
+        title = stage_title(self.number, self.name)
         return [Table(["x", *header, f"m{i}*", f"f{i}(x)"], rows, title, marked)]
 
 

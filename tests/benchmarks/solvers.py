@@ -112,14 +112,20 @@ def repyability(problem, seconds):
         i: [rp.ComponentOption(j, r, dict(zip(resources, use))) for j, (r, use) in enumerate(parts)]
         for i, parts in enumerate(problem.stages)
     }
-    found = rbd.allocate_redundancy(
-        costs,
-        budget=dict(zip(resources, problem.limits)),
-        max_units=MOST_UNITS,
-        mixing=problem.mixing,
-    )
+    try:
+        found = rbd.allocate_redundancy(
+            costs,
+            budget=dict(zip(resources, problem.limits)),
+            max_units=MOST_UNITS,
+            mixing=problem.mixing,
+        )
+    except ValueError as error:
+        if "without finishing" not in str(error):
+            raise
+        return None, False
     counts = [[found.mix[i].get(j, 0) for j in range(len(costs[i]))] for i in nodes]
     return counts, True
 
 
 PEERS = {"HiGHS": highs, "CP-SAT": cp_sat, "RePyability": repyability}
+WITHOUT_TIME_LIMIT = {"RePyability"}

@@ -1,0 +1,50 @@
+title: Reliability by Design
+author: The Reliability by Design contributors
+copyright: "2026"
+only_build_toc_files: true
+# only_build_toc_files overlooks folders whose names start with a dot.
+exclude_patterns: [".*", _build, build, "**/.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force # a cache would not notice a change to relkit
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [deflist, dollarmath]
+
+html:
+  home_page_in_navbar: true
+
+launch_buttons:
+  binderhub_url: ""
+
+latex:
+  use_jupyterbook_latex: false
+  latex_engine: xelatex
+  latex_documents:
+    targetname: reliability-by-design.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true
+    # The site has no kernel and fetches nothing: sliders use their precomputed form.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides:
+      - [html, application/vnd.jupyter.widget-view+json, null]
+    latex_elements:
+      extraclassoptions: oneside
+      sphinxsetup: verbatimwithframe=false
+      preamble: \setcounter{tocdepth}{0}

@@ -1,0 +1,31 @@
+format: jb-book
+root: book/00-welcome
+parts:
+  # One part, because each numbered part would count from 1 again.
+  - caption: Chapters
+    numbered: 1
+    chapters:
+      - file: book/01-lifetimes
+      - file: book/02-structures
+      - file: book/03-dynamic-programming
+      - file: book/04-dominance
+      - file: book/05-heuristics
+      - file: book/06-targets-and-spares
+      - file: book/07-doubling
+      - file: book/08-doubling-in-time
+      - file: book/09-production-line
+      - file: book/10-capacity-uniform
+      - file: book/11-capacity-logistic
+      - file: book/12-real-sizes
+      - file: book/13-networks
+      - file: book/14-your-own-system
+  - caption: Appendices
+    chapters:
+      - file: book/notation
+      - file: book/reproduction-report
+      - file: book/instructors
+      - file: book/parts-tables
+      - file: book/reference
+      - file: book/benchmarks
+      - file: book/contributing
+      - file: book/bibliography

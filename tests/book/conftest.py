@@ -1,0 +1,41 @@
+import os
+import shutil
+from urllib.parse import urlsplit
+
+import pytest
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+
+
+@pytest.fixture(scope="session")
+def unavailable():
+    """Skips a test that cannot run here, or fails it where the browser tests are required."""
+    return pytest.fail if os.environ.get("REQUIRE_BROWSER") == "1" else pytest.skip
+
+
+@pytest.fixture(scope="module")
+def browser(unavailable):
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    if path is None:
+        unavailable("no browser found: install Chromium, or set CHROMIUM to its path")
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@pytest.fixture
+def page(browser):
+    """A page that can reach loopback only. `blocked` and `errors` record what goes wrong."""
+    page = browser.new_page(viewport={"width": 1280, "height": 900})
+    page.blocked, page.errors = [], []
+
+    def block(route):
+        page.blocked.append(route.request.url)
+        route.abort()
+
+    page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", block)
+    page.on("pageerror", lambda error: page.errors.append(str(error)))
+    yield page
+    page.context.close()

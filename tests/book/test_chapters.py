@@ -1,0 +1,78 @@
+"""The form that every chapter keeps, and the handouts made from them."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import tasks
+
+ROOT = Path(__file__).parents[2]
+NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
+CHAPTERS = [path for path in NOTEBOOKS if re.match(r"\d\d(?<!00)-", path.name)]
+
+
+def cells_of(path):
+    return nbformat.read(path, as_version=4).cells
+
+
+def is_solution(cell):
+    return "solution" in cell.metadata.get("tags", [])
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_notebook_is_plain_and_in_the_book(path):
+    cells = cells_of(path)
+    assert f"book/{path.stem}\n" in (ROOT / "_toc.yml").read_text()
+    assert not any(cell.get("outputs") for cell in cells)
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert re.findall(r"```\{\w+|\{\w+\}`|^:::", prose, re.MULTILINE) == []
+    kinds = [cell.cell_type for cell in cells]
+    unannounced = [
+        cells[i].source[:60] for i in range(1, len(cells)) if kinds[i - 1] == kinds[i] == "code"
+    ]
+    assert unannounced == []
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_each_exercise_has_a_folded_solution(path):
+    cells = cells_of(path)
+    numbers = re.findall(r"\*\*Exercise (\S+)\.\*\*", "".join(cell.source for cell in cells))
+    solutions = [cell for cell in cells if is_solution(cell)]
+    assert 3 <= len(solutions) <= 5
+    assert numbers == [f"{int(path.name[:2])}.{k + 1}" for k in range(len(solutions))]
+    assert all("hide-cell" in cell.metadata.tags for cell in solutions)
+
+
+@pytest.fixture(scope="module")
+def handouts(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("handouts")
+    tasks.write_handouts(folder)
+    return folder
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_handout_differs_only_in_its_answers(handouts, path):
+    cells = cells_of(path)
+    for given, whole in zip(cells_of(handouts / path.name), cells, strict=True):
+        if is_solution(whole):
+            assert given.source.strip() == "# Your answer" and not given.metadata
+        else:
+            assert given == whole
+    # So no cell that stays can depend on one that was taken out.
+    first = next(i for i, cell in enumerate(cells) if is_solution(cell))
+    assert all(is_solution(cell) for cell in cells[first:] if cell.cell_type == "code")
+
+
+def test_a_handout_runs_outside_the_checkout(handouts):
+    notebook = nbformat.read(handouts / "14-your-own-system.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": handouts}}).execute()
+    assert "proven optimal" in str(notebook.cells)
+
+
+def test_pdf_names_the_missing_tex_packages(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(SystemExit, match="latexmk texlive-xetex"):
+        tasks.pdf([])

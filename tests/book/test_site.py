@@ -1,0 +1,151 @@
+"""The built book, in a real browser."""
+
+import re
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+import relkit.display
+import relkit.practice
+import relkit.reproduction
+
+ROOT = Path(__file__).parents[2]
+SITE = ROOT / "_build" / "html"
+SOURCES = sorted(p for p in (ROOT / "book").iterdir() if p.suffix in (".ipynb", ".md"))
+CHAPTERS = [p for p in SOURCES if re.match(r"\d\d(?<!00)-", p.name)]
+TEXT_OUTSIDE_CODE = """() => {
+    const article = document.querySelector("article.bd-article").cloneNode(true);
+    article.querySelectorAll("pre, code, script, style, mjx-container").forEach(e => e.remove());
+    return article.textContent;
+}"""
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site(unavailable):
+    if not (SITE / "index.html").exists():
+        unavailable("the book is not built: run python3 tasks.py book")
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=SITE)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def visit(page, site, name):
+    page.goto(f"{site}/book/{name}.html")
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
+
+
+def is_broken(link):
+    address = urlsplit(link)
+    path = SITE / unquote(address.path).lstrip("/")
+    return not path.is_file() or unquote(address.fragment) not in {"", *anchors(path)}
+
+
+def faults_of(page, site):
+    links = page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")
+    images = page.eval_on_selector_all(
+        "article img", "images => images.map(i => [i.naturalWidth, i.alt])"
+    )
+    faults = {
+        "other hosts": page.blocked,
+        # The theme declares this name twice on every page.
+        "script errors": [error for error in page.errors if "THEBE_JS_URL" not in error],
+        "maths errors": page.locator("mjx-merror, mjx-mtext[style*='red']").all_text_contents(),
+        "raw TeX": re.findall(
+            r"\\[(\[a-zA-Z].{0,20}|\$[^$\s]+\$|\$\$", page.evaluate(TEXT_OUTSIDE_CODE)
+        ),
+        "broken links": [link for link in set(links) if link.startswith(site) and is_broken(link)],
+        "bad images": [alt for width, alt in images if not width or len(alt) < 20],
+    }
+    return {kind: found for kind, found in faults.items() if found}
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
+def test_page_is_sound(page, site, source):
+    failed = []
+    page.on("response", lambda response: response.ok or failed.append(response.url))
+    visit(page, site, source.stem)
+    assert faults_of(page, site) == {}
+    assert failed == []
+    assert (SITE / "book" / f"{source.stem}.html").stat().st_size < 3_000_000
+    assert page.locator(f"a[href$='_sources/book/{source.name}']").count() == 1
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=3000)
+
+
+def test_the_checks_notice_a_spoiled_page(page, site):
+    visit(page, site, "01-lifetimes")
+    page.evaluate(
+        r"""async () => {
+        const article = document.querySelector("article.bd-article");
+        article.insertAdjacentHTML("beforeend", '<p class="math">\\(x^\\)</p>');
+        await MathJax.typesetPromise();
+        article.insertAdjacentHTML(
+            "beforeend", '<p>$x_i$ <a href="#nowhere">link</a> <img src="gone.png"></p>');
+        setTimeout(() => { throw new Error("planted"); });
+        await new Promise(done => setTimeout(done, 100));
+    }"""
+    )
+    planted = {"script errors", "maths errors", "raw TeX", "broken links", "bad images"}
+    assert set(faults_of(page, site)) == planted
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+def test_sliders_and_solutions_work(page, site, chapter):
+    visit(page, site, chapter.stem)
+    address, figure = page.url, page.locator(".relkit-slider img")
+    controls = page.locator(".relkit-slider input").all()
+    assert controls
+    for control in controls:
+        start = control.input_value()
+        control.press("Home")
+        first = figure.get_attribute("src")
+        control.press("ArrowRight")
+        assert control.input_value() == "1"
+        control.press("End")
+        assert figure.get_attribute("src") != first
+        control.click(position={"x": 2, "y": 8})
+        assert figure.get_attribute("src") == first
+        control.fill(start)
+    assert page.url == address  # the arrow keys did not turn the page
+    solution = page.locator(".tag_solution").first
+    assert not solution.locator(".cell_output").is_visible()
+    solution.locator("summary").click()
+    assert solution.locator(".cell_output").is_visible()
+
+
+def test_the_three_optima_are_shown(page, site):
+    for name, texts in [
+        ("03-dynamic-programming", ["(3, 1, 2)", "0.5145", "0.8538"]),
+        ("04-dominance", ["(1, 2, 2)", "0.648"]),
+    ]:
+        visit(page, site, name)
+        computed = " ".join(page.locator(".cell_output").all_inner_texts())
+        assert all(text in computed for text in texts)
+
+
+def test_search_finds_a_chapter(page, site):
+    page.goto(f"{site}/search.html?q=newsvendor")
+    page.locator("#search-results a[href*='10-capacity-uniform']").first.wait_for()
+    assert page.blocked == []
+
+
+@pytest.mark.parametrize("module", [relkit, relkit.display, relkit.practice, relkit.reproduction])
+def test_the_reference_has_every_public_name(site, module):
+    listed = anchors(SITE / "book" / "reference.html")
+    names = [f"{module.__name__}.{name}" for name in module.__all__ if not name.isupper()]
+    assert [name for name in names if name not in listed] == []
