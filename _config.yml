@@ -33,6 +33,9 @@ sphinx:
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: [] # or the page has two search boxes
+    myst_heading_anchors: 2
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true

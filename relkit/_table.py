@@ -1,6 +1,7 @@
 """A table that shows itself as text, HTML and LaTeX. Its cells stay plain text."""
 
 import html
+import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from numbers import Integral, Real
@@ -14,7 +15,7 @@ _TEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\n": " ",
 }
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_WRAP_FROM = 34  # characters; longer cells are prose
+_SHORT, _WRAP_FROM = 16, 34  # characters: cells that never wrap, and prose
 
 
 def subscript(number: int) -> str:
@@ -41,6 +42,15 @@ def html_text(text: str) -> str:
     # MathJax looks for its delimiters within one element, so each gets its own.
     escaped = html.escape(text)
     return escaped.replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+
+
+def _html_cell(text: str) -> str:
+    """A sum such as "0.7 × 0.5 = 0.35" may break only before its result."""
+    return re.sub(r"(?<=\d) × (?=\d)|(?<==) (?=\d)", _unbreakable, html_text(text))
+
+
+def _unbreakable(match: re.Match) -> str:
+    return match[0].replace(" ", "&nbsp;")
 
 
 def terminal_text(text: str) -> str:
@@ -120,21 +130,21 @@ class Table:
         # Colours are translucent, so that they suit a light and a dark page.
         cell = "padding:.2em .6em;text-align:left;vertical-align:top;"
         styles = [
-            cell + ("min-width:13em" if longest > _WRAP_FROM else "white-space:nowrap")
-            for longest in self._longest()
+            cell + ("white-space:nowrap" if n <= _SHORT else f"min-width:{min(5 + n // 6, 15)}em")
+            for n in self._longest()
         ]
-        mark = '<b style="background:#f2a90055;padding:.1em .2em">%s</b>'
+        mark = '<b style="background:#f2a90055;padding:.1em 0">%s</b>'
         head = "".join(f'<th style="{cell}">{html_text(h)}</th>' for h in self.header)
         body = "".join(
             '<tr style="border-top:1px solid #8884">'
             + "".join(f'<td style="{s}">{text}</td>' for s, text in zip(styles, row))
             + "</tr>"
-            for row in self._cells(html_text, "%s", mark)
+            for row in self._cells(_html_cell, "%s", mark)
         )
         title = f"<div><b>{html_text(self.title)}</b></div>" if self.title else ""
         return (
             '<div class="relkit-table tex2jax_ignore mathjax_ignore" tabindex="0" '
-            f'style="overflow-x:auto;margin:.5em 0;font-size:.9em">{title}'
+            f'style="overflow-x:auto;margin:.5em 0 1em;font-size:.85em">{title}'
             '<table style="border-collapse:collapse;table-layout:auto;margin:0">'
             f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
         )

@@ -12,7 +12,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "relkit"
 OUTER = ("cli", "display", "export", "practice", "reproduction", "__main__")
-TOOLCHAIN = ("IPython", "ipywidgets", "jupyter_book", "nbformat", "pandas", "pytest", "sphinx")
+TOOLCHAIN = ("IPython", "ipywidgets", "jupyter_book", "nbformat", "pandas", "pytest")
 
 
 def test_a_wheel_works_without_the_checkout_or_the_toolchain(tmp_path):

@@ -50,7 +50,10 @@ class Trace(ShownAsTables):
     def _tables(self) -> list[Table]:
         numbers = range(1, len(self.design.counts) + 1)
         scores = [self.score_name + subscript(i) for i in numbers]
-        rows = [(s.counts, *s.scores, *s.used.values(), s.action) for s in self.steps]
+        rows = [
+            (s.counts, *(f"{score:.3g}" for score in s.scores), *s.used.values(), s.action)
+            for s in self.steps
+        ]
         marked = [(i, s.chosen + 1) for i, s in enumerate(self.steps) if s.chosen is not None]
         return [Table(["units", *scores, *self.steps[0].used, "next"], rows, "", marked)]
 

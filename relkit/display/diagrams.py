@@ -97,8 +97,10 @@ def _in_parallel(shapes: Sequence[_Shape], title: str = "") -> _Shape:
 def _in_rows(shapes: Sequence[_Shape]) -> _Shape:
     """In series, carried over to a new row when the page is full."""
     rows: list[list[_Shape]] = [[]]
+    total = sum(shape.width for shape in shapes)
+    room = total + _LEAD if total < 1.2 * _PAGE else _PAGE  # no row for one straggler
     for shape in shapes:
-        if rows[-1] and sum(s.width for s in rows[-1]) + shape.width > _PAGE:
+        if rows[-1] and sum(s.width for s in rows[-1]) + shape.width > room:
             rows.append([])
         rows[-1].append(shape)
     lines = [_in_series(row) for row in rows]
@@ -205,7 +207,11 @@ def _shape_and_alt(system: Any, positions: Mapping | None) -> tuple[_Shape, str]
         units = {s.name: "\n".join(_unit_labels(s, counts, True)) for s, counts in pairs}
         labels = {part: f"{part}\n{units[str(part)]}" for part in network.parts}
     elif isinstance(system, Network):
-        labels, alt = {part: str(part) for part in system.parts}, repr(system)[1:-1]
+        labels = {part: str(part) for part in system.parts}
+        alt = f"a network of the parts {', '.join(labels.values())}"
+        if len(labels) <= 8:
+            paths = (" ".join(map(str, path)) for path in system.path_sets())
+            alt = f"a network with the paths {'; '.join(paths)}"
     else:
         block = as_block(system)
         chain = isinstance(block, KOfN) and block.needed == len(block.blocks)

@@ -92,10 +92,18 @@ def show(figure: Figure, alt: str) -> None:
 
 def show_math(name: str, expression: Any) -> None:
     """Show "name = expression", where the name is LaTeX and the expression is sympy's."""
-    import sympy as sp
     from IPython.display import display
+    from sympy.printing.latex import LatexPrinter
 
-    latex = f"$\\displaystyle {name} = {sp.latex(expression, ln_notation=True)}$"
+    class Printer(LatexPrinter):
+        def _as_ordered_terms(self, total: Any, order: Any = None) -> list:
+            """Write u - l, not -l + u."""
+            terms = super()._as_ordered_terms(total, order)
+            first = next((t for t in terms if not t.could_extract_minus_sign()), terms[0])
+            return [first, *(term for term in terms if term is not first)]
+
+    formula = Printer({"ln_notation": True}).doprint(expression)
+    latex = f"$\\displaystyle {name} = {formula}$"
     display({"text/latex": latex, "text/plain": f"{name} = {expression}"}, raw=True)
 
 

@@ -20,7 +20,8 @@ def _page(draw: Callable, values: dict[str, list], start: Sequence, alt: str) ->
     frames = [encode(draw(*setting))[0] for setting in settings]
     texts = [[cell_text(value) for value in row] for row in values.values()]
     controls = "".join(
-        f'<label style="display:block">{html_text(label)} '
+        f'<label style="display:block"><span style="display:inline-block;min-width:9em">'
+        f"{html_text(label)}</span> "
         f'<input type="range" min="0" max="{len(row) - 1}" value="{row.index(first)}" '
         f'style="vertical-align:middle"> <output>{html.escape(cell_text(first))}</output></label>'
         for (label, row), first in zip(values.items(), start)

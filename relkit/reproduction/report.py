@@ -48,14 +48,17 @@ def compare(source: str, *places: str, only_differences: bool = False) -> Table:
     )
 
 
+def _place(rows: list[Row]) -> str:
+    if len(rows) == 1:
+        return f"{rows[0].where}: {rows[0].item}"
+    return ", ".join(dict.fromkeys(row.where for row in rows))
+
+
 def explanations(source: str, *places: str) -> Table:
     """Each cause of a difference, once, with the number of rows that it explains."""
     groups = defaultdict(list)
     for row in _rows_at(source, places):
         if not row.matches:
-            groups[row.verdict, row.note].append(row.where)
-    lines = [
-        (", ".join(dict.fromkeys(wheres)), len(wheres), verdict, note)
-        for (verdict, note), wheres in groups.items()
-    ]
+            groups[row.verdict, row.note].append(row)
+    lines = [(_place(rows), len(rows), verdict, note) for (verdict, note), rows in groups.items()]
     return Table(["where", "rows", "verdict", "cause"], lines)
