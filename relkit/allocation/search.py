@@ -130,7 +130,7 @@ class Partials(NamedTuple):
     def trace(self, index: int) -> list[int]:
         """The options that led to one partial design."""
         options, step = [], (self.parent, self.option, self.history)
-        for _ in range(self.depth):
+        while step[2] is not None:
             parent, option, step = step
             options.append(option[index])
             index = parent[index]

@@ -48,6 +48,7 @@ class _Core:
         best: Best,
     ) -> None:
         self.best, self.room, self.prices = best, menus.room, prices
+        self.stage_of = menus.stage
         stage, use = menus.stage[alive], menus.use[alive]
         starts = np.searchsorted(stage, np.arange(len(menus.ways)))
         priced = loss[alive] + use.astype(float) @ prices
@@ -62,7 +63,7 @@ class _Core:
         extra[favourite] = math.inf
         runner_up = np.minimum.reduceat(extra, starts)
         extra[favourite] = 0
-        order = runner_up.argsort(kind="stable")
+        order = np.lexsort((priced[favourite], runner_up))  # twins end up side by side
         depth = int((runner_up <= self.gap()).sum())
         self.stages, self.runner_up = order[:depth], runner_up[order[:depth]]
 
@@ -112,12 +113,31 @@ class _Core:
         fitting = np.flatnonzero((use <= self.room).all(axis=1))
 
         def choice(index: int) -> np.ndarray:
-            chosen = self.favourites.copy()
-            chosen[self.stages[: partials.depth]] = partials.trace(fitting[index])
+            chosen, traced = self.favourites.copy(), partials.trace(fitting[index])
+            chosen[self.stage_of[traced]] = traced
             return chosen
 
         values = partials.value[fitting] + self.rest_loss[partials.depth]
         self.best.offer(values, use[fitting], choice)
+
+    def _is_twin(self, depth: int) -> bool:
+        """Whether a stage has the same options as the one before it."""
+        if not 0 < depth < len(self.stages) or self.runner_up[depth] != self.runner_up[depth - 1]:
+            return False
+        a, b, c = self.edges[depth - 1 : depth + 2]
+        return all(table[a:b].tolist() == table[b:c].tolist() for table in (self.loss, self.use))
+
+    def _past_twins(self, partials: Partials) -> Partials:
+        """Give the favourite to this stage and to the twins that follow it."""
+        end, favourite = partials.depth + 1, self.edges[partials.depth]
+        while self._is_twin(end):
+            end += 1
+        count = end - partials.depth
+        return partials._replace(
+            value=partials.value + count * self.loss[favourite],
+            use=partials.use + count * self.use[favourite],
+            depth=end,
+        )
 
     def extend(self, partials: Partials) -> Partials | None:
         depth, limit = partials.depth, self.best.value * (1 + _ROUNDING)
@@ -126,7 +146,13 @@ class _Core:
         spent = partials.value + partials.use.astype(float) @ self.prices
         spare = limit - self.offsets[depth, 0] - spent
         spare[(spare < self.runner_up[depth]) | (partials.bound > limit)] = -1
-        option, parent = np.nonzero(self.extra[first:last, None] <= spare)
+        allowed = self.extra[first:last, None] <= spare
+        if self._is_twin(depth):
+            # Order among twins is immaterial, so let those that keep the favourite come last.
+            allowed[1:] &= partials.option != self.ids[self.edges[depth - 1]]
+            if not allowed[1:].any():
+                return self._past_twins(partials.only(allowed[0]))
+        option, parent = np.nonzero(allowed)
         if not len(parent):
             return None
         option += first

@@ -113,6 +113,32 @@ def test_search_is_exact_when_memory_forces_small_batches(monkeypatch, seed, pat
     assert design.optimal and designs[design.part_counts] == max(designs.values())
 
 
+@pytest.mark.parametrize("widths", [series_search._WIDTHS, (1, 2, None)])
+@pytest.mark.parametrize("seed", range(40))
+def test_identical_stages_against_a_table_of_every_budget(monkeypatch, seed, widths):
+    monkeypatch.setattr(series_search, "_WIDTHS", widths)
+    rng = np.random.default_rng(seed)
+    kinds = rng.integers([40, 1, seed % 2], [95, 7, 1 + 5 * (seed % 2)], (rng.integers(1, 5), 3))
+    rows = kinds[rng.integers(len(kinds), size=rng.integers(4, 25))].tolist()
+    room = (np.sum(rows, axis=0)[1:] * rng.uniform(1.2, 3, 2)).astype(int)
+    table = np.ones(room + 1)
+    for r, c, w in rows:
+        shifted = [np.pad(table, [(m * c, 0), (m * w, 0)]) for m in range(1, 5)]
+        table = np.max(
+            [
+                (1 - (1 - r / 100) ** m) * before[: room[0] + 1, : room[1] + 1]
+                for m, before in enumerate(shifted, 1)
+            ],
+            axis=0,
+        )
+    stages = [
+        rk.Stage(i, r / 100, c, uses={"weight": w}, max_units=4) for i, (r, c, w) in enumerate(rows)
+    ]
+    design = rk.allocate(stages, {"cost": room[0], "weight": room[1]})
+    assert design.optimal and design.reliability == pytest.approx(table[-1, -1], rel=1e-12, abs=0)
+    assert design.used["cost"] <= room[0] and design.used["weight"] <= room[1]
+
+
 @given(
     st.lists(st.tuples(st.integers(1, 99), st.integers(1, 6)), min_size=1, max_size=4),
     st.integers(0, 15),
