@@ -15,6 +15,7 @@ from relkit.allocation.prices import cheapest, find_prices
 from relkit.allocation.search import Best, Clock, Partials, explore, undominated
 
 _ROUNDING = 1e-11  # a bound is lowered by this share of the terms that went into it
+_LONG_RUN = 200  # twins; from there a second, tighter bound repays its time
 _WIDTHS = (150, 2_000, 30_000, None)  # quick looks first, to narrow the gap
 
 
@@ -48,7 +49,7 @@ class _Core:
         best: Best,
     ) -> None:
         self.best, self.room, self.prices = best, menus.room, prices
-        self.stage_of = menus.stage
+        self.stage_of, self.twins_end = menus.stage, dict[int, int]()
         stage, use = menus.stage[alive], menus.use[alive]
         starts = np.searchsorted(stage, np.arange(len(menus.ways)))
         priced = loss[alive] + use.astype(float) @ prices
@@ -120,19 +121,22 @@ class _Core:
         values = partials.value[fitting] + self.rest_loss[partials.depth]
         self.best.offer(values, use[fitting], choice)
 
-    def _is_twin(self, depth: int) -> bool:
-        """Whether a stage has the same options as the one before it."""
-        if not 0 < depth < len(self.stages) or self.runner_up[depth] != self.runner_up[depth - 1]:
-            return False
-        a, b, c = self.edges[depth - 1 : depth + 2]
-        return all(table[a:b].tolist() == table[b:c].tolist() for table in (self.loss, self.use))
+    def _end_of_twins(self, depth: int) -> int:
+        """The depth after the run of stages that have the same options as this one."""
 
-    def _past_twins(self, partials: Partials) -> Partials:
-        """Give the favourite to this stage and to the twins that follow it."""
-        end, favourite = partials.depth + 1, self.edges[partials.depth]
-        while self._is_twin(end):
-            end += 1
-        count = end - partials.depth
+        def options(at: int) -> list:
+            ids = slice(*self.edges[at : at + 2])
+            return [self.loss[ids].tolist(), self.use[ids].tolist()]
+
+        if depth not in self.twins_end:
+            end = depth + 1
+            while end < len(self.stages) and options(end) == options(depth):
+                end += 1
+            self.twins_end |= dict.fromkeys(range(depth, end), end)
+        return self.twins_end[depth]
+
+    def _with_favourites(self, partials: Partials, end: int) -> Partials:
+        count, favourite = end - partials.depth, self.edges[partials.depth]
         return partials._replace(
             value=partials.value + count * self.loss[favourite],
             use=partials.use + count * self.use[favourite],
@@ -147,11 +151,12 @@ class _Core:
         spare = limit - self.offsets[depth, 0] - spent
         spare[(spare < self.runner_up[depth]) | (partials.bound > limit)] = -1
         allowed = self.extra[first:last, None] <= spare
-        if self._is_twin(depth):
-            # Order among twins is immaterial, so let those that keep the favourite come last.
+        # Order among twins is immaterial, so once one keeps the favourite, the rest do.
+        end = self._end_of_twins(depth)
+        if self.twins_end.get(depth - 1) == end:
             allowed[1:] &= partials.option != self.ids[self.edges[depth - 1]]
             if not allowed[1:].any():
-                return self._past_twins(partials.only(allowed[0]))
+                return self._with_favourites(partials.only(allowed[0]), end)
         option, parent = np.nonzero(allowed)
         if not len(parent):
             return None
@@ -159,6 +164,9 @@ class _Core:
         value = partials.value[parent] + self.loss[option]
         use = partials.use[parent] + self.use[option]
         bound = value + self._bound_on_rest(use, depth + 1)
+        if end - depth > _LONG_RUN:
+            done = self._with_favourites(partials.only(allowed[0]), end)
+            bound[option == first] = done.value + self._bound_on_rest(done.use, end)
         fits = (use <= self.room - self.rest_least[depth + 1]).all(axis=1)
         kept = np.flatnonzero(fits & (bound <= limit))
         kept = kept[undominated(value[kept], use[kept])]
@@ -169,7 +177,7 @@ class _Core:
         return children
 
     def _bound_on_rest(self, use: np.ndarray, depth: int) -> np.ndarray:
-        columns, bounds = use.T.astype(float), []
+        columns, bounds = use.T.astype(float), [np.empty(0)]
         for start in range(0, len(use), 1024):  # in blocks that fit the cache
             block = self.probes @ columns[:, start : start + 1024]
             block += self.offsets[depth][:, None]

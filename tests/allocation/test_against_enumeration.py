@@ -117,6 +117,7 @@ def test_search_is_exact_when_memory_forces_small_batches(monkeypatch, seed, pat
 @pytest.mark.parametrize("seed", range(40))
 def test_identical_stages_against_a_table_of_every_budget(monkeypatch, seed, widths):
     monkeypatch.setattr(series_search, "_WIDTHS", widths)
+    monkeypatch.setattr(series_search, "_LONG_RUN", 1 + seed % 5)
     rng = np.random.default_rng(seed)
     kinds = rng.integers([40, 1, seed % 2], [95, 7, 1 + 5 * (seed % 2)], (rng.integers(1, 5), 3))
     rows = kinds[rng.integers(len(kinds), size=rng.integers(4, 25))].tolist()
