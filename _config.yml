@@ -13,12 +13,6 @@ execute:
 parse:
   myst_enable_extensions: [deflist, dollarmath]
 
-html:
-  home_page_in_navbar: true
-
-launch_buttons:
-  binderhub_url: ""
-
 latex:
   use_jupyterbook_latex: false
   latex_engine: xelatex
@@ -30,10 +24,13 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
+  local_extensions:
+    printed_cells: book/_extensions
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:
+      home_page_in_toc: true
       navbar_persistent: [] # or the page has two search boxes
     myst_heading_anchors: 2
     autodoc_member_order: bysource
@@ -51,3 +48,6 @@ sphinx:
       extraclassoptions: oneside
       sphinxsetup: verbatimwithframe=false
       preamble: \setcounter{tocdepth}{0}
+      tableofcontents: \sphinxtableofcontents\chapter*{Welcome}
+      printindex: ""
+    latex_domain_indices: false

@@ -12,6 +12,7 @@ _TEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
     "[": "{[}",
+    "*": r"{*}\allowbreak{}",
     "\n": " ",
 }
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -51,6 +52,23 @@ def _html_cell(text: str) -> str:
 
 def _unbreakable(match: re.Match) -> str:
     return match[0].replace(" ", "&nbsp;")
+
+
+def _tex(text: str) -> str:
+    return "".join(_TEX.get(c, c) for c in text)
+
+
+def _tex_columns(lengths: Sequence[int]) -> str:
+    """Short columns get the width that they need, and the others share what is left."""
+    taken = sum(n for n in lengths if n <= _SHORT) * 0.55 + 1.5 * len(lengths)
+    shares = [min(n, 90) * (n > _SHORT) for n in lengths]
+    return "".join(
+        r">{\raggedright\arraybackslash}"
+        rf"p{{{share / sum(shares):.3f}\dimexpr\linewidth-{taken:.1f}em\relax}}"
+        if share
+        else "l"
+        for share in shares
+    )
 
 
 def terminal_text(text: str) -> str:
@@ -150,30 +168,24 @@ class Table:
         )
 
     def _repr_latex_(self) -> str:
-        def escape(text: str) -> str:
-            return "".join(_TEX.get(c, c) for c in text)
-
-        rows = self._cells(escape, "%s", r"\underline{\textbf{%s}}")
-        head = " & ".join(rf"\textbf{{{escape(name)}}}" for name in self.header)
-        body = "".join(" & ".join(row) + "\\\\\n" for row in rows)
-        content = f"\\hline {head}\\\\\\hline\n{body}\\hline"
-        title = rf"\par\noindent\textbf{{{escape(self.title)}}}\par\nopagebreak "
         longest = self._longest()
-        if max(longest) > _WRAP_FROM or len(rows) > 36:
-            shares = [min(max(n, len(h)), 55) + 5 for n, h in zip(longest, self.header)]
-            columns = "".join(
-                r">{\raggedright\arraybackslash}"
-                rf"p{{\dimexpr {share / sum(shares):.3f}\linewidth-2\tabcolsep}}"
-                for share in shares
-            )
-            table = rf"\begin{{longtable}}{{{columns}}}{content}\end{{longtable}}"
+        breakable = max(longest) > _WRAP_FROM or len(self.rows) > 36
+        # Underlined text cannot wrap.
+        mark = r"\textbf{%s}" if breakable else r"\underline{\textbf{%s}}"
+        body = "".join(" & ".join(row) + "\\\\\n" for row in self._cells(_tex, "%s", mark))
+        names = " & ".join(rf"\textbf{{{_tex(name)}}}" for name in self.header)
+        head = rf"\hline {names}\\\hline"
+        if breakable:
+            columns = _tex_columns([max(n, len(h)) for n, h in zip(longest, self.header)])
+            table = rf"\begin{{longtable}}{{{columns}}}{head}\endhead {body}\hline\end{{longtable}}"
         else:
             table = (
-                r"\sbox0{\begin{tabular}{%s}%s\end{tabular}}\noindent"  # noqa: UP031
-                r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}"
-                r"\else\usebox0\fi" % ("l" * len(longest), content)
+                rf"\sbox0{{\begin{{tabular}}{{{'l' * len(longest)}}}{head} {body}\hline"
+                r"\end{tabular}}\noindent\ifdim\wd0>\linewidth"
+                r"\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi"
             )
-        return rf"\begingroup\small {title if self.title else ''}{table}\par\endgroup"
+        title = rf"\noindent\textbf{{{_tex(self.title)}}}\par\nopagebreak " * bool(self.title)
+        return rf"\begingroup\small\par\medskip {title}{table}\par\medskip\endgroup"
 
 
 class ShownAsTables:
@@ -192,4 +204,4 @@ class ShownAsTables:
         return "".join(table._repr_html_() for table in self._tables())
 
     def _repr_latex_(self) -> str:
-        return "\n\\medskip\n".join(table._repr_latex_() for table in self._tables())
+        return "\n".join(table._repr_latex_() for table in self._tables())

@@ -62,7 +62,7 @@ def encode(figure: Figure, kinds: Sequence[str] = ("webp",)) -> list[str]:
     encoded = []
     for kind in kinds:
         output = io.BytesIO()
-        image.save(output, kind, lossless=True, method=2, quality=40)
+        image.save(output, kind, dpi=(_DPI, _DPI), lossless=True, method=2, quality=40)
         encoded.append(base64.b64encode(output.getvalue()).decode())
     return encoded
 

@@ -138,6 +138,14 @@ def test_the_three_optima_are_shown(page, site):
         assert all(text in computed for text in texts)
 
 
+def test_the_contents_open_on_a_phone(page, site):
+    page.set_viewport_size({"width": 390, "height": 800})
+    visit(page, site, "00-welcome")
+    page.locator(".bd-header-article .primary-toggle").click()
+    page.get_by_role("link", name="2. Structures").click(timeout=5000)
+    page.wait_for_url("**/02-structures.html")
+
+
 def test_search_finds_a_chapter(page, site):
     page.goto(f"{site}/search.html?q=newsvendor")
     page.locator("#search-results a[href*='10-capacity-uniform']").first.wait_for()
