@@ -164,12 +164,20 @@ def marginal_gain(
     limits: Mapping[str, float],
     *,
     start: Sequence[int] | None = None,
+    resource: str = "cost",
 ) -> Trace:
     r"""Add the unit that gains the most log reliability for its cost.
 
     The score is :math:`\Delta_i = [\ln R_i(m + 1) - \ln R_i(m)] / c_i`, eq. (10) of
     Sadjadi and Jafari. As in their steps, the rule stops at the first best buy that
-    does not fit. The arguments are those of :func:`sharma_venkateswaran`.
+    does not fit.
+
+    Parameters
+    ----------
+    stages, limits, start
+        As in :func:`sharma_venkateswaran`.
+    resource : str
+        What the gain is divided by. The scarcest resource usually does best.
 
     Examples
     --------
@@ -178,13 +186,13 @@ def marginal_gain(
     0.4914
     """
     stages = checked_stages(stages)
-    check_resource("cost", resources_of(stages))
+    check_resource(resource, resources_of(stages))
 
     def gain(stage: Stage, units: int) -> float:
         if units == stage.max_units:
             return 0.0
         (works, fails), (_, then) = (stage._chances((n,)) for n in (units, units + 1))
-        price = stage._use("cost", (units + 1,)) - stage._use("cost", (units,))
+        price = stage._use(resource, (units + 1,)) - stage._use(resource, (units,))
         if fails == then:
             return 0.0
         return math.log1p((fails - then) / works) / price if works and price > 0 else math.inf

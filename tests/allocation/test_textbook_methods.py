@@ -30,6 +30,15 @@ def test_both_heuristics_can_miss(thesis):
     assert rk.marginal_gain(thesis, {"cost": 11}).design.counts == (2, 1, 3)
 
 
+def test_the_best_buy_depends_on_the_resource():
+    stages = [rk.Stage("A", 0.5, 1, uses={"weight": 3}), rk.Stage("B", 0.5, 3, uses={"weight": 1})]
+    limits = {"cost": 7, "weight": 7}
+    assert rk.marginal_gain(stages, limits).design.counts == (2, 1)
+    assert rk.marginal_gain(stages, limits, resource="weight").design.counts == (1, 2)
+    with pytest.raises(ValueError, match="no part has a resource named 'space'"):
+        rk.marginal_gain(stages, limits, resource="space")
+
+
 def test_a_non_linear_limit_closes_one_stage():
     stages = [
         rk.Stage("A", 0.5, 1, uses={"space": lambda m: m**3}),
