@@ -36,9 +36,8 @@ def _marginal_costs(demand: Any) -> np.ndarray:
 
 def _convex(demand: Any) -> Claim:
     bends = np.diff(_marginal_costs(demand), 2)
-    return Claim(
-        (bends > 0).all(), f"{(bends > 0).sum()} of {len(bends)} second differences are positive"
-    )
+    count = f"{(bends > 0).sum()} of {len(bends)}"
+    return Claim((bends > 0).all(), f"above r1, {count} second differences are positive")
 
 
 def _model() -> Results:
