@@ -158,48 +158,18 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("allocate", _allocate, "find the best design for a parts table", _EXAMPLES)
     add("parts", type=Path, metavar="PARTS", help="a CSV, TSV or xlsx file")
-    add(
-        "--limit",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="cap a resource",
-    )
+    add("--limit", action="append", default=[], metavar="NAME=VALUE", help="cap a resource")
     add("--target", metavar="R", help="reach this reliability at the least cost")
-    add(
-        "--minimize",
-        default="cost",
-        metavar="NAME",
-        help="what --target saves, if not cost",
-    )
+    add("--minimize", default="cost", metavar="NAME", help="what --target saves, if not cost")
     add("--max-units", type=int, metavar="N", help="the most units in any stage")
     add("--no-mixing", action="store_true", help="one kind of part in each stage")
-    add(
-        "--path",
-        action="append",
-        default=[],
-        metavar="A,B",
-        help="one working path's stages",
-    )
-    add(
-        "--method",
-        default="exact",
-        choices=["exact", *_METHODS],
-        help="show a method's steps",
-    )
+    add("--path", action="append", default=[], metavar="A,B", help="one working path's stages")
+    add("--method", default="exact", choices=["exact", *_METHODS], help="show a method's steps")
     add("--time-limit", type=float, metavar="SECONDS", help="then give the best so far")
-    add(
-        "--mission-time",
-        metavar="T",
-        help="for failure rates and MTTFs: 5000, '2 years'",
-    )
+    add("--mission-time", metavar="T", help="for failure rates and MTTFs: 5000, '2 years'")
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--encoding", metavar="NAME", help="the text's code page, such as cp1251")
-    add(
-        "--decimal",
-        metavar="MARK",
-        help="the decimal mark, if the table leaves it open",
-    )
+    add("--decimal", metavar="MARK", help="the decimal mark, if the table leaves it open")
     add("--json", action="store_true", help="print JSON in place of tables")
     add("--csv", type=Path, metavar="FILE", help="write the design as CSV")
     add("--diagram", type=Path, metavar="FILE", help="draw the design as .svg or .png")
@@ -210,19 +180,9 @@ def _parser() -> argparse.ArgumentParser:
 
     example = "example:\n  python -m relkit sheet --seed 7 --count 4 --kind tables --out week3"
     add = command("sheet", _sheet, "write a problem sheet and its key", example)
-    add(
-        "--seed",
-        type=int,
-        default=1,
-        help="the same seed gives the same sheet (default 1)",
-    )
+    add("--seed", type=int, default=1, help="the same seed gives the same sheet (default 1)")
     add("--count", type=int, default=5, help="the number of problems (default 5)")
-    add(
-        "--kind",
-        action="append",
-        choices=KINDS,
-        help="may be repeated (default all, in turn)",
-    )
+    add("--kind", action="append", choices=KINDS, help="may be repeated (default all, in turn)")
     add("--out", type=Path, default=Path(), metavar="FOLDER", help="where to write")
     return parser
 

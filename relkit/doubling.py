@@ -94,10 +94,7 @@ class Doubling(ShownAsTables):
 
     @classmethod
     def static(
-        cls,
-        reliabilities: Sequence[float],
-        costs: Sequence[float],
-        losses: Sequence[float],
+        cls, reliabilities: Sequence[float], costs: Sequence[float], losses: Sequence[float]
     ) -> "Doubling":
         """One short run (section 3.1): a doubled part fails only if both copies do.
 

@@ -90,17 +90,11 @@ def _redundancy(rng: random.Random, kind: str) -> Problem | None:
             f"the earlier stage. The optimum is {cell_text(best.reliability)}: does either find it?"
         )
         working = []
-        rules = {
-            "Sharma-Venkateswaran": rk.sharma_venkateswaran,
-            "Marginal gain": rk.marginal_gain,
-        }
+        rules = {"Sharma-Venkateswaran": rk.sharma_venkateswaran, "Marginal gain": rk.marginal_gain}
         for name, method in rules.items():
             trace = method(stages, {"cost": budget})  # type: ignore[operator]
             verdict = "finds" if trace.design.counts == best.counts else "misses"
-            working += [
-                f"{name} ends at {result(trace.design)}: it {verdict} the optimum.",
-                trace,
-            ]
+            working += [f"{name} ends at {result(trace.design)}: it {verdict} the optimum.", trace]
     story = (
         "Three stages work in series. Each holds one, two or three units in parallel, "
         f"and the budget is {budget}."
@@ -113,10 +107,7 @@ def _redundancy(rng: random.Random, kind: str) -> Problem | None:
 
 def _doubling(rng: random.Random, kind: str) -> Problem | None:
     reliabilities = _pick(rng, (0.6, 0.7, 0.8, 0.9), 4)
-    costs, losses = (
-        _pick(rng, range(10, 60, 10), 4),
-        _pick(rng, range(100, 1000, 100), 4),
-    )
+    costs, losses = (_pick(rng, range(10, 60, 10), 4), _pick(rng, range(100, 1000, 100), 4))
     budget = _pick(rng, range(40, 100, 10))
     model = rk.Doubling.static(reliabilities, costs, losses)
     choices = [c for x in product((0, 1), repeat=4) if (c := model.evaluate(x)).cost <= budget]
@@ -147,12 +138,7 @@ def _doubling(rng: random.Random, kind: str) -> Problem | None:
         ),
         f"The most reliable is {safest.doubled}; the least loss is at {cheapest.doubled}.",
     ]
-    data = {
-        "reliabilities": reliabilities,
-        "costs": costs,
-        "losses": losses,
-        "budget": budget,
-    }
+    data = {"reliabilities": reliabilities, "costs": costs, "losses": losses, "budget": budget}
     return Problem(kind, data, (safest.doubled, cheapest.doubled), question, solution)
 
 

@@ -150,11 +150,7 @@ class ProductionLine:
             raise ValueError("nothing bounds the line: give limits or max_units")
         sure = [r - min(g, 1) * d for r, d, g in zip(rates, falls, budgets)]
         vars(self).update(
-            _rows=rows,
-            _least=least,
-            _most=most,
-            _sure=sure,
-            _nominal=(rates, falls, budgets),
+            _rows=rows, _least=least, _most=most, _sure=sure, _nominal=(rates, falls, budgets)
         )
 
     _rows: dict = field(init=False, repr=False, compare=False)
@@ -189,10 +185,7 @@ class ProductionLine:
         within = all(a <= n <= b for a, n, b in zip(self._least, units, self._most))
         used = {name: plain(self._used(name, units)) for name in self._rows}
         return LinePlan(
-            units,
-            plain(self._capacity(units)),
-            used,
-            within and not self._broken(units),
+            units, plain(self._capacity(units)), used, within and not self._broken(units)
         )
 
     def _integer_programme(self) -> list[int]:
@@ -289,10 +282,7 @@ class ProductionLine:
         while broken := self._broken((design := allocate(stages(rows), limits)).counts):
             for name in broken:
                 case = f"{name}, case {len(rows)}"
-                rows[case], limits[case] = (
-                    self._worst_uses(name, design.counts),
-                    given[name],
-                )
+                rows[case], limits[case] = (self._worst_uses(name, design.counts), given[name])
         return make_design(stages(nominal), design.part_counts, None, given, optimal=design.optimal)
 
     def frontier(self, reliabilities: Sequence[float]) -> list[tuple[float, Design]]:

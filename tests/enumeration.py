@@ -82,18 +82,11 @@ def every_design(stages, limits, mixing=True, paths=None, most=None):
 def random_stage(draw, name, resources, most_parts=2):
     def amount():
         base = draw(st.sampled_from(AMOUNTS))
-        shapes = [base] * 7 + [
-            lambda m: base * m**2,
-            lambda m: base * m * math.exp(m / 4),
-        ]
+        shapes = [base] * 7 + [lambda m: base * m**2, lambda m: base * m * math.exp(m / 4)]
         return draw(st.sampled_from(shapes))
 
     parts = [
-        rk.Part(
-            j,
-            draw(st.sampled_from(RELIABILITIES)),
-            uses={r: amount() for r in resources},
-        )
+        rk.Part(j, draw(st.sampled_from(RELIABILITIES)), uses={r: amount() for r in resources})
         for j in range(draw(st.integers(1, most_parts)))
     ]
     needed = draw(st.sampled_from([1, 1, 1, 2]))
@@ -116,10 +109,7 @@ def random_problem(draw):
     # Limits that some design meets exactly, or just misses.
     sample = [[draw(st.integers(1, 2)) for _ in stage.parts] for stage in stages]
     limits = {
-        r: max(
-            use_of(stages, sample, r) + draw(st.sampled_from([0, 0, 2, Fraction(-1, 10)])),
-            0,
-        )
+        r: max(use_of(stages, sample, r) + draw(st.sampled_from([0, 0, 2, Fraction(-1, 10)])), 0)
         for r in resources
         if draw(st.integers(0, 5))
     }

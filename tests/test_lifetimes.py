@@ -17,24 +17,11 @@ def test_against_scipy(scale, shape, age):
     for ours, theirs in [
         (rk.Exponential(scale), stats.expon(scale=scale)),
         (rk.Weibull(scale, shape), stats.weibull_min(shape, scale=scale)),
-        (
-            rk.Logistic(scale, scale / shape),
-            stats.logistic(scale, scale / shape * 3**0.5 / np.pi),
-        ),
+        (rk.Logistic(scale, scale / shape), stats.logistic(scale, scale / shape * 3**0.5 / np.pi)),
     ]:
         t = age * scale
-        found = (
-            ours.reliability(t),
-            ours.unreliability(t),
-            ours.density(t),
-            ours.hazard(t),
-        )
-        wanted = (
-            theirs.sf(t),
-            theirs.cdf(t),
-            theirs.pdf(t),
-            theirs.pdf(t) / theirs.sf(t),
-        )
+        found = (ours.reliability(t), ours.unreliability(t), ours.density(t), ours.hazard(t))
+        wanted = (theirs.sf(t), theirs.cdf(t), theirs.pdf(t), theirs.pdf(t) / theirs.sf(t))
         assert found == pytest.approx(wanted, rel=1e-9, abs=0)
 
 

@@ -7,12 +7,7 @@ from typing import NamedTuple
 
 from relkit._checks import Exact, InfeasibleError, plain
 from relkit.allocation.design import PRECISE
-from relkit.allocation.problem import (
-    Stage,
-    check_bounded,
-    checked_limits,
-    checked_stages,
-)
+from relkit.allocation.problem import Stage, check_bounded, checked_limits, checked_stages
 
 MOST_ENTRIES = 50_000
 

@@ -6,13 +6,7 @@ from typing import Any
 import numpy as np
 
 from relkit._checks import Exact, InfeasibleError
-from relkit.allocation.design import (
-    Counts,
-    Design,
-    checked_structure,
-    make_design,
-    total_use,
-)
+from relkit.allocation.design import Counts, Design, checked_structure, make_design, total_use
 from relkit.allocation.least_cost import A_HAIR
 from relkit.allocation.menus import PLACEHOLDER, MenuMaker
 from relkit.allocation.most_reliable import Solver

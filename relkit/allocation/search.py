@@ -108,13 +108,7 @@ class Partials(NamedTuple):
     def only(self, kept: Any) -> "Partials":
         value, use, bound, parent, option, depth, history = self
         return Partials(
-            value[kept],
-            use[kept],
-            bound[kept],
-            parent[kept],
-            option[kept],
-            depth,
-            history,
+            value[kept], use[kept], bound[kept], parent[kept], option[kept], depth, history
         )
 
     @classmethod

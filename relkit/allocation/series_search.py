@@ -41,12 +41,7 @@ class _Core:
     """The stages that still have a choice, with the closest calls first."""
 
     def __init__(
-        self,
-        menus: Menus,
-        loss: np.ndarray,
-        alive: np.ndarray,
-        prices: np.ndarray,
-        best: Best,
+        self, menus: Menus, loss: np.ndarray, alive: np.ndarray, prices: np.ndarray, best: Best
     ) -> None:
         self.best, self.room, self.prices = best, menus.room, prices
         self.stage_of, self.twins_end = menus.stage, dict[int, int]()

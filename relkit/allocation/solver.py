@@ -88,11 +88,5 @@ def allocate(
     with solver.clock.stopped_by_ctrl_c():
         found, proven, floor = least_cost(solver, as_decimal(target), minimize, exact)
     return make_design(
-        stages,
-        found,
-        network,
-        exact,
-        optimal=proven,
-        bound=plain(floor),
-        target=float(target),
+        stages, found, network, exact, optimal=proven, bound=plain(floor), target=float(target)
     )

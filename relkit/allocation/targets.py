@@ -52,10 +52,7 @@ class Apportionment(ShownAsTables):
         rows: list[Any] = [
             (i, *pair) for i, pair in enumerate(zip(self.reliabilities, self.costs), 1)
         ]
-        rows += [
-            ("system", self.reliability, self.cost),
-            ("lower bound", "", self.bound),
-        ]
+        rows += [("system", self.reliability, self.cost), ("lower bound", "", self.bound)]
         return [Table(["subsystem", "reliability", "cost"], rows)]
 
 
@@ -229,11 +226,7 @@ class Spares(ShownAsTables):
 
 
 def allocate_spares(
-    reliabilities: Sequence[Any],
-    prices: Sequence[float],
-    budget: float,
-    *,
-    cold: bool = False,
+    reliabilities: Sequence[Any], prices: Sequence[float], budget: float, *, cold: bool = False
 ) -> Spares:
     """The best spares for subsystems in series: eqs (7) and (8) of Štrpka and Békés.
 

@@ -51,13 +51,7 @@ def _wrapped(label: str) -> tuple[str, float, float]:
 def _box(label: str) -> _Shape:
     text, width, height = _wrapped(label)
     width, half = width + 2.4 * _LEAD, height / 2 + 0.11
-    return _Shape(
-        width,
-        half,
-        half,
-        [np.array([(0, 0), (width, 0)])],
-        [(width / 2, 0, text, True)],
-    )
+    return _Shape(width, half, half, [np.array([(0, 0), (width, 0)])], [(width / 2, 0, text, True)])
 
 
 def _joined(placed: Sequence[_Shape], wires: list, *size: float) -> _Shape:
@@ -69,11 +63,7 @@ def _in_series(shapes: Sequence[_Shape]) -> _Shape:
     starts = np.cumsum([0] + [shape.width for shape in shapes])
     placed = [shape.moved(x, 0) for shape, x in zip(shapes, starts)]
     return _joined(
-        placed,
-        [],
-        starts[-1],
-        max(s.above for s in shapes),
-        max(s.below for s in shapes),
+        placed, [], starts[-1], max(s.above for s in shapes), max(s.below for s in shapes)
     )
 
 
@@ -247,14 +237,5 @@ def block_diagram(system: Any, positions: Mapping | None = None) -> Figure:
         ax.plot(*wire.T, color="0.25", linewidth=1.1)
     for x, y, text, boxed in shape.texts:
         frame = _BOX if boxed else {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
-        ax.text(
-            x,
-            y,
-            text,
-            ha="center",
-            va="center",
-            fontsize=9,
-            bbox=frame,
-            parse_math=False,
-        )
+        ax.text(x, y, text, ha="center", va="center", fontsize=9, bbox=frame, parse_math=False)
     return figure

@@ -52,11 +52,7 @@ def encode(figure: Figure, kinds: Sequence[str] = ("webp",)) -> list[str]:
     """The figure in base64, on white so that it can be read on a dark page."""
     buffer = io.BytesIO()
     figure.savefig(
-        buffer,
-        format="png",
-        dpi=_DPI,
-        facecolor="white",
-        pil_kwargs={"compress_level": 0},
+        buffer, format="png", dpi=_DPI, facecolor="white", pil_kwargs={"compress_level": 0}
     )
     image = Image.open(buffer).convert("RGB")
     encoded = []
@@ -76,11 +72,7 @@ def image_tag(webp: str, alt: str) -> str:
 
 def bundle(figure: Figure, alt: Any) -> dict[str, Any]:
     webp, png = encode(figure, ("webp", "png"))
-    return {
-        "text/html": image_tag(webp, str(alt)),
-        "image/png": png,
-        "text/plain": str(alt),
-    }
+    return {"text/html": image_tag(webp, str(alt)), "image/png": png, "text/plain": str(alt)}
 
 
 def show(figure: Figure, alt: str) -> None:

@@ -30,9 +30,7 @@ class _Workbench:
 
         wide = {"style": {"description_width": "initial"}}
         self.upload = widgets.FileUpload(
-            accept=".csv,.tsv,.txt,.xlsx",
-            description="Upload a table",
-            layout={"width": "13em"},
+            accept=".csv,.tsv,.txt,.xlsx", description="Upload a table", layout={"width": "13em"}
         )
         self.mission = widgets.Text(
             description="Mission time",
@@ -41,11 +39,7 @@ class _Workbench:
             **wide,
         )
         self.mixing = widgets.Checkbox(True, description="Mix parts in a stage", indent=False)
-        self.sliders, self.message, self.result = (
-            widgets.VBox(),
-            widgets.HTML(),
-            widgets.HTML(),
-        )
+        self.sliders, self.message, self.result = (widgets.VBox(), widgets.HTML(), widgets.HTML())
         top = widgets.HBox([self.upload, self.mission, self.mixing], layout={"flex_flow": "wrap"})
         self.page = widgets.VBox([top, self.sliders, self.message, self.result])
         self.source, self.stages, self.notes = source, list[Stage](), list[str]()
@@ -108,11 +102,7 @@ class _Workbench:
 
         def best(within: Mapping[str, float], seconds: float) -> Design:
             return allocate(
-                self.stages,
-                within,
-                mixing=self.mixing.value,
-                time_limit=seconds,
-                progress=False,
+                self.stages, within, mixing=self.mixing.value, time_limit=seconds, progress=False
             )
 
         self.design = design = best(limits, _SECONDS)
@@ -125,8 +115,7 @@ class _Workbench:
             for k in range(_BUDGETS + 1):
                 try:
                     other = best(
-                        {**limits, resource: low + (high - low) * k / _BUDGETS},
-                        _SECONDS / _BUDGETS,
+                        {**limits, resource: low + (high - low) * k / _BUDGETS}, _SECONDS / _BUDGETS
                     )
                 except ValueError:
                     continue

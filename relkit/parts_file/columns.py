@@ -90,10 +90,7 @@ class Column:
             value = possible.pop()
             if value < 0:
                 raise self.error(row, f"{cell!r} is negative: write 0 or more")
-            percent = number.unit == "%" and self.name in (
-                "reliability",
-                "failure_rate",
-            )
+            percent = number.unit == "%" and self.name in ("reliability", "failure_rate")
             units |= set() if percent else {number.unit} - {""}
             if len(units) > 1:
                 raise self.error(

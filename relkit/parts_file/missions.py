@@ -66,8 +66,7 @@ def _as_given(column: Column, values: dict[int, Decimal], row: int) -> Decimal:
         value /= 100
     if value > 1:
         raise column.error(
-            row,
-            f"{column.cells[row]} is above 1: write a probability such as 0.95, or 95%",
+            row, f"{column.cells[row]} is above 1: write a probability such as 0.95, or 95%"
         )
     return value
 
@@ -106,8 +105,7 @@ def reliability_of(
             mission *= _HOURS[mission_unit] / _HOURS[unit]
         elif unit or _HOURS[mission_unit] != 1:
             raise column.error(
-                row,
-                f"the mission time is in {mission_unit}: give this header a unit of time",
+                row, f"the mission time is in {mission_unit}: give this header a unit of time"
             )
     value = float(values[column.name][row])
     if column.name == "failure_rate":

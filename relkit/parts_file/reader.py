@@ -9,26 +9,13 @@ from typing import Any
 from relkit._checks import listing, whole
 from relkit.allocation.problem import Part, Stage
 from relkit.parts_file import files
-from relkit.parts_file.columns import (
-    NUMERIC,
-    Column,
-    cell_name,
-    is_header,
-    parse_header,
-)
+from relkit.parts_file.columns import NUMERIC, Column, cell_name, is_header, parse_header
 from relkit.parts_file.files import Grid
 from relkit.parts_file.missions import reliability_of
 from relkit.parts_file.numbers import decimal_marks
 
 _TEXT = ("stage", "part", "cold", "notes")
-_YES_NO = {
-    "yes": True,
-    "true": True,
-    "1": True,
-    "no": False,
-    "false": False,
-    "0": False,
-}
+_YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 _HEADER_WITHIN = 200  # rows
 
 
@@ -112,8 +99,7 @@ def _setting(column: Column | None, values: dict[int, Any], rows: list[int]) -> 
     for row in given:
         if values[row] != values[given[0]]:
             raise column.error(
-                row,
-                f"row {given[0]} of the same stage has another value: give just one",
+                row, f"row {given[0]} of the same stage has another value: give just one"
             )
     value = values[given[0]]
     if isinstance(value, Decimal) and value != int(value):
@@ -122,11 +108,7 @@ def _setting(column: Column | None, values: dict[int, Any], rows: list[int]) -> 
 
 
 def _stage(
-    name: str,
-    parts: dict[int, Part],
-    columns: dict[str, Column],
-    values: dict,
-    cap: int | None,
+    name: str, parts: dict[int, Part], columns: dict[str, Column], values: dict, cap: int | None
 ) -> Stage:
     rows = list(parts)
     least, most, needed, cold = (
@@ -216,8 +198,7 @@ def read_parts(
     for row in rows:
         if row not in columns["stage"].cells:
             raise columns["stage"].error(
-                row,
-                "the cell is empty: name the stage on each of its rows, or delete the row",
+                row, "the cell is empty: name the stage on each of its rows, or delete the row"
             )
         rows_of[cell_name(columns["stage"].cells[row])].append(row)
     for name, (row, *_) in rows_of.items():
@@ -235,14 +216,12 @@ def read_parts(
             for resource in resources:
                 if row not in values[resource]:
                     raise columns[resource].error(
-                        row,
-                        "the cell is empty: fill it in, with 0 if the part uses none",
+                        row, "the cell is empty: fill it in, with 0 if the part uses none"
                     )
             part = cell_name(named.get(row, name if len(own_rows) == 1 else f"option {k}"))
             if first_row.setdefault(part, row) != row:
                 raise columns["part"].error(
-                    row,
-                    f"stage {name!r} has {part!r} in row {first_row[part]} too: rename one",
+                    row, f"stage {name!r} has {part!r} in row {first_row[part]} too: rename one"
                 )
             uses = {r: Fraction(f"{values[r][row]:.15g}") for r in resources}
             parts[row] = Part(part, reliability, uses=uses)

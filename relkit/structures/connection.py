@@ -23,8 +23,7 @@ def _sweep_order(joins: Sequence[set], source: Hashable) -> list[int]:
         nx.add_star(graph, sorted(junctions))
     rank = {j: i for i, j in enumerate(nx.bfs_tree(graph, source))}
     return sorted(
-        range(len(joins)),
-        key=lambda part: sorted(rank.get(j, len(rank)) for j in joins[part]),
+        range(len(joins)), key=lambda part: sorted(rank.get(j, len(rank)) for j in joins[part])
     )
 
 

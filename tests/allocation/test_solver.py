@@ -43,11 +43,7 @@ def test_optimum_below_a_general_solvers_tolerance():
 
 
 def test_gains_too_small_for_a_float_still_count():
-    stages = [
-        rk.Stage("weak", 0.5, 100),
-        rk.Stage("A", 0.999, 1),
-        rk.Stage("B", 0.999, 1),
-    ]
+    stages = [rk.Stage("weak", 0.5, 100), rk.Stage("A", 0.999, 1), rk.Stage("B", 0.999, 1)]
     assert rk.allocate(stages, {"cost": 130}).counts == (1, 15, 15)
 
 
@@ -155,10 +151,7 @@ def test_the_bound_of_a_stopped_search_holds():
         ({"target": 1}, "stays below 1"),
         ({"target": 95}, "95"),
         ({"target": 0.9, "limits": {"cost": 11}}, "0.5145"),
-        (
-            {"target": 0.9, "structure": [["A", "B"]]},
-            "no path passes through the stage 'C'",
-        ),
+        ({"target": 0.9, "structure": [["A", "B"]]}, "no path passes through the stage 'C'"),
         ({"target": 0.9, "structure": [["A", "B", "C", "D"]]}, "no stage is named 'D'"),
     ],
 )
@@ -175,15 +168,9 @@ def test_bad_problems(thesis, options, message):
         (lambda: rk.Stage("A", 0.5, -2), "cost of 'A'.*-2"),
         (lambda: rk.Stage("A", 0.5, 1, min_units=3, max_units=2), "max_units"),
         (lambda: rk.Stage("A"), "needs either"),
-        (
-            lambda: rk.allocate([rk.Stage("A", 0.5, 1)] * 2, {"cost": 4}),
-            "more than one",
-        ),
+        (lambda: rk.allocate([rk.Stage("A", 0.5, 1)] * 2, {"cost": 4}), "more than one"),
         (lambda: rk.allocate([], {"cost": 4}), "list of Stage"),
-        (
-            lambda: rk.allocate([rk.Stage("A", 0.5, lambda m: 9 / m)], {"cost": 4}),
-            "use less",
-        ),
+        (lambda: rk.allocate([rk.Stage("A", 0.5, lambda m: 9 / m)], {"cost": 4}), "use less"),
     ],
 )
 def test_bad_stages(make, message):

@@ -11,11 +11,7 @@ def test_each_dropped_tuple_has_its_reason():
         (2, 2): "leaves too little",
         (2, 3): "leaves too little",
     }
-    assert [c.cost for c in third.candidates if c.fate == "over budget"] == [
-        115,
-        120,
-        135,
-    ]
+    assert [c.cost for c in third.candidates if c.fate == "over budget"] == [115, 120, 135]
 
 
 def test_squaring_changes_the_path_and_not_the_end(thesis):
@@ -40,10 +36,7 @@ def test_the_best_buy_depends_on_the_resource():
 
 
 def test_a_non_linear_limit_closes_one_stage():
-    stages = [
-        rk.Stage("A", 0.5, 1, uses={"space": lambda m: m**3}),
-        rk.Stage("B", 0.8, 2),
-    ]
+    stages = [rk.Stage("A", 0.5, 1, uses={"space": lambda m: m**3}), rk.Stage("B", 0.8, 2)]
     trace = rk.sharma_venkateswaran(stages, {"cost": 9, "space": 10})
     assert trace.design.counts == (2, 3)
     assert "close A: space would be 27" in str(trace)

@@ -41,11 +41,7 @@ def test_path_sets(paths):
 
 
 @settings(max_examples=150)
-@given(
-    edge_lists,
-    st.sampled_from([nx.MultiGraph, nx.MultiDiGraph]),
-    st.sampled_from([4, 9]),
-)
+@given(edge_lists, st.sampled_from([nx.MultiGraph, nx.MultiDiGraph]), st.sampled_from([4, 9]))
 def test_parts_on_edges(edges, kind, names):
     def graph(up):
         found = kind([(*e, {"part": i % names}) for i, e in enumerate(edges) if i % names in up])
