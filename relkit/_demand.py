@@ -56,7 +56,7 @@ class Law:
         low, high = frozen.support()
         if np.ndim(low) or np.isnan(low):
             raise ValueError(f"these parameters do not give one {family.name} law: {given}")
-        self.shift, self.scale = (float(given.get("loc", 0)), float(given.get("scale", 1)))
+        self.shift, self.scale = float(given.get("loc", 0)), float(given.get("scale", 1))
         self._family, self._shapes = family, [given[name] for name in names]
         self.highest = float(family.support(*self._shapes)[1])
         self.mean = self.shift + self.scale * float(family.mean(*self._shapes))

@@ -107,7 +107,7 @@ def _redundancy(rng: random.Random, kind: str) -> Problem | None:
 
 def _doubling(rng: random.Random, kind: str) -> Problem | None:
     reliabilities = _pick(rng, (0.6, 0.7, 0.8, 0.9), 4)
-    costs, losses = (_pick(rng, range(10, 60, 10), 4), _pick(rng, range(100, 1000, 100), 4))
+    costs, losses = _pick(rng, range(10, 60, 10), 4), _pick(rng, range(100, 1000, 100), 4)
     budget = _pick(rng, range(40, 100, 10))
     model = rk.Doubling.static(reliabilities, costs, losses)
     choices = [c for x in product((0, 1), repeat=4) if (c := model.evaluate(x)).cost <= budget]

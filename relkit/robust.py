@@ -282,7 +282,7 @@ class ProductionLine:
         while broken := self._broken((design := allocate(stages(rows), limits)).counts):
             for name in broken:
                 case = f"{name}, case {len(rows)}"
-                rows[case], limits[case] = (self._worst_uses(name, design.counts), given[name])
+                rows[case], limits[case] = self._worst_uses(name, design.counts), given[name]
         return make_design(stages(nominal), design.part_counts, None, given, optimal=design.optimal)
 
     def frontier(self, reliabilities: Sequence[float]) -> list[tuple[float, Design]]:

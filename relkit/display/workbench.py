@@ -39,7 +39,7 @@ class _Workbench:
             **wide,
         )
         self.mixing = widgets.Checkbox(True, description="Mix parts in a stage", indent=False)
-        self.sliders, self.message, self.result = (widgets.VBox(), widgets.HTML(), widgets.HTML())
+        self.sliders, self.message, self.result = widgets.VBox(), widgets.HTML(), widgets.HTML()
         top = widgets.HBox([self.upload, self.mission, self.mixing], layout={"flex_flow": "wrap"})
         self.page = widgets.VBox([top, self.sliders, self.message, self.result])
         self.source, self.stages, self.notes = source, list[Stage](), list[str]()

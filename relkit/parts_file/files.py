@@ -135,7 +135,7 @@ def _sheet_grid(sheet: Any) -> Grid:
     for letters, top, bottom in merges:
         from openpyxl.utils import column_index_from_string
 
-        column, first = (column_index_from_string(letters.decode()) - 1, rows.get(int(top), []))
+        column, first = column_index_from_string(letters.decode()) - 1, rows.get(int(top), [])
         for number in range(int(top) + 1, min(int(bottom), int(top) + 1000) + 1):
             if number in rows and column < len(first):
                 rows[number] += [""] * (column + 1 - len(rows[number]))
