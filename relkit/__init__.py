@@ -4,16 +4,10 @@ Public are the names below, and those of ``relkit.display``, ``relkit.practice``
 ``relkit.reproduction``. Everything else may change.
 """
 
-from relkit._block import Block
-from relkit._checks import InfeasibleError
 from relkit.allocation.design import Design, evaluate
-from relkit.allocation.dominance import DominanceSets, dominance_sets
-from relkit.allocation.frontier import frontier
-from relkit.allocation.heuristics import Trace, marginal_gain, sharma_venkateswaran
-from relkit.allocation.problem import Part, Stage
-from relkit.allocation.solver import allocate
-from relkit.allocation.tables import StageTables, stage_tables
-from relkit.allocation.targets import (
+from relkit.allocation.exact.allocate import allocate
+from relkit.allocation.exact.frontier import frontier
+from relkit.allocation.methods.apportionment import (
     Apportionment,
     Spares,
     allocate_spares,
@@ -21,7 +15,13 @@ from relkit.allocation.targets import (
     equal_apportionment,
     minimum_effort,
 )
-from relkit.capacity import CapacityPlan, plan_capacity
+from relkit.allocation.methods.dominance import DominanceSets, dominance_sets
+from relkit.allocation.methods.heuristics import Trace, marginal_gain, sharma_venkateswaran
+from relkit.allocation.methods.tables import StageTables, stage_tables
+from relkit.allocation.problem import Part, Stage
+from relkit.block import Block
+from relkit.capacity.plan import CapacityPlan, plan_capacity
+from relkit.checks import InfeasibleError
 from relkit.data import sample_file
 from relkit.doubling import Doubling, DoublingChoice
 from relkit.lifetimes import Exponential, Logistic, Weibull

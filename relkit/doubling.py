@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from relkit._checks import (
+from relkit.allocation.exact.allocate import allocate
+from relkit.allocation.problem import Part, Stage
+from relkit.checks import (
     amount,
     as_decimal,
     non_negative,
@@ -16,9 +18,7 @@ from relkit._checks import (
     probability,
     same_length,
 )
-from relkit._table import ShownAsTables, Table
-from relkit.allocation.problem import Part, Stage
-from relkit.allocation.solver import allocate
+from relkit.table import ShownAsTables, Table
 
 
 @dataclass(frozen=True)

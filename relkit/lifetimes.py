@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from relkit._block import Block, Logs
-from relkit._checks import finite, is_symbolic, positive
+from relkit.block import Block, Logs
+from relkit.checks import finite, is_symbolic, positive
 
 # Values of -ln R, from "nothing has failed yet" to "R underflows".
 _WEAR = np.geomspace(1e-16, 750, 64)

@@ -8,7 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from relkit._checks import (
+from relkit.allocation.design import Design, make_design
+from relkit.allocation.exact.allocate import allocate
+from relkit.allocation.problem import Stage
+from relkit.checks import (
     Exact,
     InfeasibleError,
     amount,
@@ -19,10 +22,7 @@ from relkit._checks import (
     same_length,
     whole,
 )
-from relkit._table import ShownAsTables, Table
-from relkit.allocation.design import Design, make_design
-from relkit.allocation.problem import Stage
-from relkit.allocation.solver import allocate
+from relkit.table import ShownAsTables, Table
 
 
 def _worst_shares(sizes: Sequence[Exact], gamma: Exact) -> list[Exact]:

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from relkit._checks import Exact, listing, plain
-from relkit._table import ShownAsTables, Table, cell_text
 from relkit.allocation.problem import Stage, checked_stages, resources_of
+from relkit.checks import Exact, listing, plain
 from relkit.structures import decisions
 from relkit.structures.network import Network
+from relkit.table import ShownAsTables, Table, cell_text
 
 Counts = Sequence[Sequence[int]]  # for each stage, the units of each of its parts
 PRECISE = decimal.Context(prec=90)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from relkit._checks import Exact, amount, as_decimal, listing, probability, whole
+from relkit.checks import Exact, amount, as_decimal, listing, probability, whole
 
 _ONE = Decimal(1)
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from relkit._checks import listing
+from relkit.checks import listing
 
 
 def sample_file(name: str) -> Path:

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from relkit._block import Fixed, as_block
-from relkit._table import cell_text, terminal_text
 from relkit.allocation.design import Design
 from relkit.allocation.problem import Stage
+from relkit.block import Fixed, as_block
 from relkit.display.figures import COLOURS, Picture
 from relkit.structures.blocks import KOfN
 from relkit.structures.network import Network
 from relkit.structures.standby import Standby
+from relkit.table import cell_text, terminal_text
 
 # Lengths are in inches.
 _LEAD, _LINE, _LETTER, _PAGE = 0.16, 0.16, 0.078, 7.4

@@ -9,8 +9,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from relkit._table import cell_text, html_text
 from relkit.display.figures import bundle, encode, image_tag
+from relkit.table import cell_text, html_text
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 

@@ -7,14 +7,14 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from relkit._table import Table, html_text
 from relkit.allocation.design import Design
+from relkit.allocation.exact.allocate import allocate
 from relkit.allocation.problem import Stage, checked_limits, resources_of
-from relkit.allocation.solver import allocate
 from relkit.display.diagrams import block_diagram
 from relkit.display.figures import bundle, encode, image_tag, plot_frontier
 from relkit.display.sliders import WIDGET
 from relkit.parts_file.reader import read_parts
+from relkit.table import Table, html_text
 
 _SECONDS = 3  # for the design, and again for the frontier
 _BUDGETS = 40  # tried along the frontier

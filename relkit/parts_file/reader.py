@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from relkit._checks import listing, whole
 from relkit.allocation.problem import Part, Stage
+from relkit.checks import listing, whole
 from relkit.parts_file import files
 from relkit.parts_file.columns import NUMERIC, Column, cell_name, is_header, parse_header
 from relkit.parts_file.files import Grid

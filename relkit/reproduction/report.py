@@ -2,9 +2,9 @@
 
 from collections import Counter, defaultdict
 
-from relkit._checks import listing
-from relkit._table import Table
+from relkit.checks import listing
 from relkit.reproduction.rows import VERDICTS, Row, ledger, parts_of, read_data, rows_of
+from relkit.table import Table
 
 
 def _rows_at(source: str, places: tuple[str, ...]) -> list[Row]:

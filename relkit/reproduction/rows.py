@@ -12,7 +12,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from relkit._checks import listing
+from relkit.checks import listing
 from relkit.reproduction.matching import Results, judge
 
 PARTS = {

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from relkit._block import Block, Logs, as_block
-from relkit._checks import whole
+from relkit.block import Block, Logs, as_block
+from relkit.checks import whole
 from relkit.structures import decisions
 from relkit.structures.decisions import FAILED, WORKS, Layer
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relkit._block import Logs
+from relkit.block import Logs
 
 FAILED, WORKS, ROOT = 0, 1, 2
 MOST_NODES = 40_000_000

@@ -5,7 +5,7 @@ from typing import Any
 
 import networkx as nx
 
-from relkit._checks import listing
+from relkit.checks import listing
 from relkit.structures.connection import connection_layers
 from relkit.structures.decisions import Layer
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from relkit._checks import listing
+from relkit.checks import listing
 from relkit.structures import decisions
 from relkit.structures.blocks import Structure
 from relkit.structures.decisions import FAILED, WORKS, Layer

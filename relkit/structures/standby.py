@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from relkit._block import Block, Logs
+from relkit.block import Block, Logs
 from relkit.lifetimes import Exponential
 
 _MOST_KINDS = 4  # beyond this the integrals nest three deep

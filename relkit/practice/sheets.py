@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import relkit as rk
-from relkit._checks import listing, whole
-from relkit._table import Table, cell_text
+from relkit.checks import listing, whole
+from relkit.table import Table, cell_text
 
 __all__ = ["KINDS", "Problem", "Sheet", "make_sheet"]
 

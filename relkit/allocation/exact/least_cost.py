@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
-from relkit._checks import Exact, InfeasibleError
-from relkit._table import cell_text
 from relkit.allocation.design import PRECISE, Counts, system_chances, total_use
-from relkit.allocation.most_reliable import Outcome, Solver
-from relkit.allocation.options import most_useful
+from relkit.allocation.exact.most_reliable import Outcome, Solver
+from relkit.allocation.exact.ways import most_useful
 from relkit.allocation.problem import Part, Stage
+from relkit.checks import Exact, InfeasibleError
+from relkit.table import cell_text
 
 A_HAIR = Fraction(1, 10**400)  # less than the step between any two amounts
 

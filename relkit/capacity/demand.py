@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from relkit._checks import non_negative
+from relkit.checks import non_negative
 
 # Lobatto's rule looks at the ends of a panel, so a kink cannot hide beside them.
 _LEGENDRE = np.polynomial.Legendre.basis(8)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relkit._checks import as_decimal, is_symbolic, probability
+from relkit.checks import as_decimal, is_symbolic, probability
 
 
 class Logs(NamedTuple):

@@ -10,9 +10,9 @@ from itertools import combinations
 
 import numpy as np
 
-from relkit._checks import Exact
+from relkit.allocation.exact.branch_and_bound import pareto
 from relkit.allocation.problem import Part, Stage
-from relkit.allocation.search import pareto
+from relkit.checks import Exact
 
 FEW_WAYS = 500
 MOST_WAYS = 200_000

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relkit.allocation.menus import Menus
-from relkit.allocation.search import TIE, Best, Clock, Partials, explore, pareto
+from relkit.allocation.exact.branch_and_bound import TIE, Best, Clock, Partials, explore, pareto
+from relkit.allocation.exact.menus import Menus
 from relkit.structures.decisions import FAILED, ROOT, WORKS, Layer
 
 _PASSES = ((30, 150), (1_000, 2_500), (None, 20_000))  # (width, cells of the grid)

@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 import relkit as rk
-from relkit import export
-from relkit._table import terminal_text
+from relkit.cli import export
 from relkit.parts_file.columns import parse_header
 from relkit.parts_file.numbers import written
+from relkit.table import terminal_text
 
 _METHODS: dict[str, Any] = {
     "tables": rk.stage_tables,

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from relkit._checks import Exact, plain
-from relkit._table import ShownAsTables, Table, cell_text
-from relkit.allocation.by_hand import MOST_ENTRIES, Choice, prepare, stage_title, too_long
 from relkit.allocation.design import Design, make_design
+from relkit.allocation.methods.choices import MOST_ENTRIES, Choice, prepare, stage_title, too_long
 from relkit.allocation.problem import Stage
+from relkit.checks import Exact, plain
+from relkit.table import ShownAsTables, Table, cell_text
 
 
 class Candidate(NamedTuple):

@@ -14,10 +14,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from relkit._checks import Exact, InfeasibleError, plain
-from relkit.allocation import options
-from relkit.allocation.options import FEW_WAYS, MOST_WAYS, TooManyWays
+from relkit.allocation.exact import ways as options
+from relkit.allocation.exact.ways import FEW_WAYS, MOST_WAYS, TooManyWays
 from relkit.allocation.problem import Stage
+from relkit.checks import Exact, InfeasibleError, plain
 
 PLACEHOLDER = -1
 _MOST_OPTIONS = 3_000_000

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from relkit._checks import as_decimal, plain, positive, probability
 from relkit.allocation.design import Design, checked_structure, make_design
-from relkit.allocation.least_cost import least_cost
-from relkit.allocation.most_reliable import Solver
+from relkit.allocation.exact.branch_and_bound import Clock
+from relkit.allocation.exact.least_cost import least_cost
+from relkit.allocation.exact.most_reliable import Solver
 from relkit.allocation.problem import (
     Stage,
     check_bounded,
@@ -15,7 +15,7 @@ from relkit.allocation.problem import (
     checked_stages,
     resources_of,
 )
-from relkit.allocation.search import Clock
+from relkit.checks import as_decimal, plain, positive, probability
 
 
 def allocate(

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from relkit._checks import Exact, InfeasibleError
 from relkit.allocation.design import Counts, Design, checked_structure, make_design, total_use
-from relkit.allocation.least_cost import A_HAIR
-from relkit.allocation.menus import PLACEHOLDER, MenuMaker
-from relkit.allocation.most_reliable import Solver
+from relkit.allocation.exact.branch_and_bound import TIE, Clock, Partials, undominated
+from relkit.allocation.exact.least_cost import A_HAIR
+from relkit.allocation.exact.menus import PLACEHOLDER, MenuMaker
+from relkit.allocation.exact.most_reliable import Solver
+from relkit.allocation.exact.series import losses
 from relkit.allocation.problem import (
     Stage,
     check_bounded,
@@ -18,8 +19,7 @@ from relkit.allocation.problem import (
     checked_stages,
     resources_of,
 )
-from relkit.allocation.search import TIE, Clock, Partials, undominated
-from relkit.allocation.series_search import losses
+from relkit.checks import Exact, InfeasibleError
 
 _MOST_ENTRIES = 10_000_000
 _TOO_LONG = "the frontier has too many designs to list: lower the limit, or round the costs"

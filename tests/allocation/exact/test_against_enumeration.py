@@ -7,7 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relkit as rk
-from relkit.allocation import network_search, search, series_search
+from relkit.allocation.exact import branch_and_bound as search
+from relkit.allocation.exact import network as network_search
+from relkit.allocation.exact import series as series_search
 
 
 def ties_with(found, best):

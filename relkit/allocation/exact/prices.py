@@ -6,7 +6,7 @@ prices cost time, but can never make the answer wrong.
 
 import numpy as np
 
-from relkit.allocation.search import Best
+from relkit.allocation.exact.branch_and_bound import Best
 
 
 def cheapest(priced: np.ndarray, stage: np.ndarray, starts: np.ndarray) -> np.ndarray:

@@ -5,9 +5,9 @@ from decimal import localcontext
 from fractions import Fraction
 from typing import NamedTuple
 
-from relkit._checks import Exact, InfeasibleError, plain
 from relkit.allocation.design import PRECISE
 from relkit.allocation.problem import Stage, check_bounded, checked_limits, checked_stages
+from relkit.checks import Exact, InfeasibleError, plain
 
 MOST_ENTRIES = 50_000
 

@@ -10,9 +10,9 @@ from functools import cache
 
 import numpy as np
 
-from relkit.allocation.menus import Menus
-from relkit.allocation.prices import cheapest, find_prices
-from relkit.allocation.search import Best, Clock, Partials, explore, undominated
+from relkit.allocation.exact.branch_and_bound import Best, Clock, Partials, explore, undominated
+from relkit.allocation.exact.menus import Menus
+from relkit.allocation.exact.prices import cheapest, find_prices
 
 _ROUNDING = 1e-11  # a bound is lowered by this share of the terms that went into it
 _LONG_RUN = 200  # twins; from there a second, tighter bound repays its time

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from relkit._checks import InfeasibleError, as_decimal, positive, probability
-from relkit._demand import Law, as_demand
-from relkit._table import ShownAsTables, Table
+from relkit.capacity.demand import Law, as_demand
+from relkit.checks import InfeasibleError, as_decimal, positive, probability
+from relkit.table import ShownAsTables, Table
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from relkit._checks import Exact, InfeasibleError, plain
-from relkit._table import ShownAsTables, Table, subscript
-from relkit.allocation.by_hand import too_long
 from relkit.allocation.design import Design, make_design, total_use
+from relkit.allocation.methods.choices import too_long
 from relkit.allocation.problem import (
     Stage,
     check_bounded,
@@ -18,6 +16,8 @@ from relkit.allocation.problem import (
     checked_stages,
     resources_of,
 )
+from relkit.checks import Exact, InfeasibleError, plain
+from relkit.table import ShownAsTables, Table, subscript
 
 _MOST_STEPS = 5_000
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relkit._checks import Exact, InfeasibleError, plain
 from relkit.allocation.design import stage_of_part, total_use
-from relkit.allocation.menus import PLACEHOLDER, MenuMaker, Menus
-from relkit.allocation.network_search import search_network
-from relkit.allocation.options import TooManyWays
+from relkit.allocation.exact.branch_and_bound import Best, Clock
+from relkit.allocation.exact.menus import PLACEHOLDER, MenuMaker, Menus
+from relkit.allocation.exact.network import search_network
+from relkit.allocation.exact.series import losses, search_series
+from relkit.allocation.exact.ways import TooManyWays
 from relkit.allocation.problem import Stage
-from relkit.allocation.search import Best, Clock
-from relkit.allocation.series_search import losses, search_series
+from relkit.checks import Exact, InfeasibleError, plain
 from relkit.structures.network import Network
 
 _NEGLIGIBLE = 1e-9  # a stage's share of the total loss

@@ -5,8 +5,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from relkit._checks import plain
 from relkit.allocation.design import Design
+from relkit.checks import plain
 
 
 def as_json(design: Design) -> dict[str, Any]:

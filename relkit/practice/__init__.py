@@ -1,0 +1,5 @@
+"""Seeded problem sheets that can be done by hand, with worked solutions."""
+
+from relkit.practice.sheets import KINDS, Problem, Sheet, make_sheet
+
+__all__ = ["KINDS", "Problem", "Sheet", "make_sheet"]
