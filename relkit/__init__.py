@@ -2,6 +2,10 @@
 
 Public are the names below, and those of ``relkit.display``, ``relkit.practice`` and
 ``relkit.reproduction``. Everything else may change.
+
+A system has *stages*. Each stage has a *menu* of options, and each option has a chance
+of working and uses some *resources*. To design the system is to pick one option a
+stage. The book's page "Contributing" has a map of the modules.
 """
 
 from relkit.allocation.design import Design, evaluate
@@ -9,14 +13,13 @@ from relkit.allocation.exact.allocate import allocate
 from relkit.allocation.exact.frontier import frontier
 from relkit.allocation.methods.apportionment import (
     Apportionment,
-    Spares,
-    allocate_spares,
     apportion,
     equal_apportionment,
     minimum_effort,
 )
 from relkit.allocation.methods.dominance import DominanceSets, dominance_sets
 from relkit.allocation.methods.heuristics import Trace, marginal_gain, sharma_venkateswaran
+from relkit.allocation.methods.spares import Spares, allocate_spares
 from relkit.allocation.methods.tables import StageTables, stage_tables
 from relkit.allocation.problem import Part, Stage
 from relkit.block import Block

@@ -1,11 +1,38 @@
-"""What lifetimes and structures have in common: R, F, f, the hazard and the MTTF."""
+"""What lifetimes and structures have in common: R, F, f, the hazard and the MTTF.
 
+A user calls the five measures of :class:`Block`. They rest on a smaller interface,
+which each kind of block provides and which structures call on their parts:
+
+=============  ============================================================
+``formula``    R(t) as a sympy expression
+``logs``       ln R, ln F and the hazard, which survive far into the tails
+``chances``    R and F, exact where the inputs are
+``onset``      how failures begin, just after time 0
+``landmarks``  the times at which to cut R(t) for integration
+=============  ============================================================
+"""
+
+from __future__ import annotations
+
+import math
 from functools import cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
+import scipy
 
-from relkit.checks import as_decimal, is_symbolic, probability
+from relkit.checks import probability
+from relkit.deferred import is_symbolic, sp
+from relkit.exact_numbers import complement
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    Scalar: TypeAlias = float | sp.Expr
+    Value: TypeAlias = Scalar | np.ndarray  # an array if the time was one
+    Time: TypeAlias = Scalar | Sequence[float] | np.ndarray | None
+
+Measure: TypeAlias = Literal["reliability", "unreliability", "density", "hazard"]
 
 
 class Logs(NamedTuple):
@@ -16,19 +43,36 @@ class Logs(NamedTuple):
     hazard: np.ndarray
 
 
-@cache
-def time_symbol() -> Any:
-    import sympy as sp
+class Onset(NamedTuple):
+    """The first failures: as t falls to 0, F(t) - F(0) tends to size * t**power."""
 
+    size: float
+    power: float
+
+    @property
+    def density(self) -> float:
+        """The limit of f(t) at 0."""
+        if math.isclose(self.power, 1, rel_tol=1e-12):
+            return self.size
+        return math.inf if self.power < 1 else 0.0
+
+
+NEVER = Onset(0.0, math.inf)
+
+
+@cache
+def time_symbol() -> sp.Expr:
+    """Time within formulas. It can be mistaken for none of the user's symbols."""
     return sp.Dummy("t", positive=True)
 
 
-def _checked_times(t: Any) -> np.ndarray:
+def _checked_times(t: Time) -> np.ndarray:
     try:
         times = np.asarray(t, dtype=float)
     except (TypeError, ValueError):
-        raise ValueError(f"t must be a number or an array, not {t!r}") from None
-    if (bad := times[~(times >= 0) | np.isinf(times)]).size:
+        raise ValueError(f"t must be a number or an array, not {t!r:.80}") from None
+    bad = times[~(times >= 0) | np.isinf(times)]
+    if bad.size:
         raise ValueError(f"t must be a finite time, 0 or more, not {bad[0]}")
     return times
 
@@ -37,150 +81,200 @@ class Block:
     """Anything that works or fails: a lifetime, or a structure of blocks.
 
     The time ``t`` may be a number, an array or a sympy symbol. It can be left out
-    if nothing in the block depends on time.
+    if nothing in the block depends on time. At 0, the density and the hazard are
+    their limits from the right.
     """
 
-    _timed = True
-    _symbolic = False
+    depends_on_time = True
+    symbolic = False
 
-    def reliability(self, t: Any = None) -> Any:
+    def reliability(self, t: Time = None) -> Value:
         """R(t), the probability of working throughout [0, t]."""
         return self._measure("reliability", t)
 
-    def unreliability(self, t: Any = None) -> Any:
+    def unreliability(self, t: Time = None) -> Value:
         """F(t) = 1 - R(t), computed so that a tiny value keeps its digits."""
         return self._measure("unreliability", t)
 
-    def density(self, t: Any = None) -> Any:
+    def density(self, t: Time = None) -> Value:
         """f(t) = -R'(t), the density of the time of failure."""
         return self._measure("density", t)
 
-    def hazard(self, t: Any = None) -> Any:
+    def hazard(self, t: Time = None) -> Value:
         """h(t) = f(t) / R(t), the failure rate among the survivors."""
         return self._measure("hazard", t)
 
-    def mttf(self) -> Any:
-        """The mean time to failure: the integral of R(t) from 0 to infinity."""
-        if not self._timed:
-            raise ValueError(
-                "an MTTF needs a block that depends on time, such as Exponential(1000)"
-            )
-        if self._symbolic:
-            import sympy as sp
+    def mttf(self) -> Scalar:
+        """The mean time to failure: the integral of R(t) from 0 to infinity.
 
-            t = time_symbol()
-            area = sp.integrate(sp.expand(self._formula(t)), (t, 0, sp.oo))
-            return sp.simplify(area)
-        with np.errstate(all="ignore"):
-            return self._area()
+        With symbols it is an expression, which holds a ``sympy.Integral`` where no
+        closed form is found.
+        """
+        raise NotImplementedError
 
-    def _formula(self, t: Any) -> Any:
+    def formula(self, t: sp.Expr) -> sp.Expr:
         """R(t) as a sympy expression."""
         raise NotImplementedError
 
-    def _logs(self, t: np.ndarray) -> Logs:
+    def logs(self, t: np.ndarray) -> Logs:
         raise NotImplementedError
 
-    def _landmarks(self) -> np.ndarray:
+    def chances(self, t: np.ndarray) -> tuple[Value, Value]:
+        """R and F, neither found by subtracting the other from 1."""
+        logs = self.logs(t)
+        return np.exp(logs.works), np.exp(logs.fails)
+
+    def onset(self) -> Onset:
+        """The default suits a block whose density at 0 is finite and above 0."""
+        logs = self.logs(np.zeros(()))
+        return Onset(float(logs.hazard * np.exp(logs.works)), 1)
+
+    def landmarks(self) -> np.ndarray:
         """Times so close together that R is smooth between them, until it dies out."""
         raise NotImplementedError
 
-    def _chances(self, t: Any) -> tuple[Any, Any]:
-        """R and F, neither found by subtracting the other from 1."""
-        logs = self._logs(t)
-        return np.exp(logs.works), np.exp(logs.fails)
+    def own_time(self) -> sp.Expr:
+        """The symbol for time in a result, when the caller gives none."""
+        return sp.Symbol("t", positive=True)
 
-    def _measure(self, name: str, t: Any) -> Any:
-        if t is None and self._timed and not self._symbolic:
-            raise ValueError(f"this block depends on time: call {name}(t)")
-        if self._symbolic or is_symbolic(t):
-            return self._symbolic_measure(name, t)
+    def _measure(self, measure: Measure, t: Time) -> Value:
+        """One of the four measures, as a number, an array or an expression."""
+        if t is None and self.depends_on_time and not self.symbolic:
+            raise ValueError(f"this block depends on time: call {measure}(t)")
+        if self.symbolic or is_symbolic(t):
+            return self._symbolic_measure(measure, t)
         times = _checked_times(0.0 if t is None else t)
         with np.errstate(all="ignore"):
-            if name in ("reliability", "unreliability"):
-                value = self._chances(times)[name == "unreliability"]
-            else:
-                logs = self._logs(times)
-                alive = np.exp(logs.works) if name == "density" else 1.0
-                value = np.where(alive == 0, 0.0, logs.hazard * alive)
+            value = self._numeric_measure(measure, times)
         if times.ndim:
             return np.broadcast_to(value, times.shape).astype(float)
         return value.item() if isinstance(value, np.ndarray | np.generic) else value
 
-    def _symbolic_measure(self, name: str, t: Any) -> Any:
-        import sympy as sp
+    def _numeric_measure(self, measure: Measure, times: np.ndarray) -> Value:
+        if measure in ("reliability", "unreliability"):
+            works, fails = self.chances(times)
+            return works if measure == "reliability" else fails
+        logs = self.logs(times)
+        if measure == "hazard":
+            return logs.hazard
+        alive = np.exp(logs.works)
+        return np.where(alive == 0, 0.0, logs.hazard * alive)
 
+    def _symbolic_measure(self, measure: Measure, t: Time) -> Value:
+        """Derive the measure from R(t), and only then put in the time."""
         time = time_symbol()
-        value = works = sp.sympify(self._formula(time))
-        if name == "unreliability":
+        value = works = sp.sympify(self.formula(time))
+        if measure == "unreliability":
             value = 1 - works
-        elif name != "reliability":
-            value = -works.diff(time) / (works if name == "hazard" else 1)
-        if t is None or is_symbolic(t):
-            return value.subs(time, self._own_time() if t is None else t)
-        if (times := _checked_times(t)).ndim == 0:
-            return value.subs(time, t)
-        values = [value.subs(time, moment) for moment in times.flat]
+        elif measure == "density":
+            value = -works.diff(time)
+        elif measure == "hazard":
+            value = -works.diff(time) / works
+        if t is None:
+            return value.subs(time, self.own_time())
+        if is_symbolic(t):
+            return _at(value, t)
+        times = _checked_times(t)
+        if times.ndim == 0:
+            return _at(value, float(t) if isinstance(t, str) else t)
+        values = [_at(value, moment) for moment in times.flat]
         kind = object if value.free_symbols - {time} else float
         return np.array(values, dtype=kind).reshape(times.shape)
 
-    def _own_time(self) -> Any:
-        import sympy as sp
 
-        return sp.Symbol("t", positive=True)
+def _at(expression: sp.Expr, moment: sp.Expr) -> sp.Expr:
+    """An expression in time at one moment. At 0 it may need a limit."""
+    moment = sp.sympify(moment)
+    if moment.is_negative:
+        raise ValueError(f"t must be a time, 0 or more, not {moment}")
+    value = expression.subs(time_symbol(), moment)
+    if moment.is_zero and value.has(sp.nan, sp.zoo):
+        return sp.limit(sp.nsimplify(expression, rational=True), time_symbol(), 0, "+")
+    return value
 
-    def _area(self) -> float:
-        edges = np.unique(np.append(self._landmarks(), 0.0))
+
+def area_under(block: Block) -> float:
+    """The integral of a block's R(t) from 0 to infinity, in numbers.
+
+    One call of a general routine misses the mass of a long life. So the time is cut
+    into panels at the landmarks, and scipy integrates all the panels side by side.
+    """
+    with np.errstate(all="ignore"):
+        edges = np.unique(np.append(block.landmarks(), 0.0))
         edges = edges[(edges >= 0) & (edges < 1e307)]
-        if self._chances(np.array(edges[-1] * 2))[0] > 1e-290:
-            return np.inf
-        # Gauss-Legendre on each panel, halving the panels until the sum settles.
-        nodes, weights = np.polynomial.legendre.leggauss(8)
-        previous = np.inf
-        for _ in range(8):
-            half = np.diff(edges) / 2
-            middles = edges[:-1] + half
-            works = self._chances(middles[:, None] + half[:, None] * nodes)[0]
-            area = float(half @ (works @ weights))
-            if abs(area - previous) <= 1e-10 * area:
-                return area
-            previous, edges = area, np.union1d(edges, middles)
+        if block.chances(np.array(edges[-1] * 2))[0] > 1e-290:
+            return math.inf
+        starts, widths = edges[:-1], np.diff(edges)
+
+        def all_panels(shares: np.ndarray) -> np.ndarray:
+            return block.chances(starts + shares * widths)[0] @ widths
+
+        found = scipy.integrate.cubature(
+            all_panels, [0], [1], rule="gk15", rtol=1e-10, max_subdivisions=100
+        )
+    if found.status != "converged":
         raise ValueError("the integral of R(t) does not settle: R is too abrupt")
+    return float(found.estimate)
 
 
 class Fixed(Block):
-    """A probability, or a sympy expression in which a symbol named t is time."""
+    """A probability that does not change with time: a number, or an expression."""
 
-    def __init__(self, value: Any) -> None:
+    depends_on_time = False
+
+    def __init__(self, value: Scalar) -> None:
         self.value = value
-        self._symbolic = is_symbolic(value)
-        symbols = value.free_symbols if self._symbolic else ()
-        self._times = [symbol for symbol in symbols if symbol.name == "t"]
-        self._timed = bool(self._times)
-        if not symbols:
+        self.symbolic = is_symbolic(value)
+        if not getattr(value, "free_symbols", None):
             probability(value, "a block's reliability")
 
     def __repr__(self) -> str:
         return str(self.value)
 
-    def _own_time(self) -> Any:
-        return self._times[0] if self._times else super()._own_time()
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        return self.value
 
-    def _formula(self, t: Any) -> Any:
-        return self.value.subs(self._times[0], t) if self._timed else self.value
-
-    def _chances(self, t: Any) -> tuple[Any, Any]:
+    def chances(self, t: np.ndarray) -> tuple[Value, Value]:
         if isinstance(self.value, float) or np.ndim(t):
-            return float(self.value), float(1 - as_decimal(self.value))
+            return float(self.value), complement(self.value)
         return self.value, 1 - self.value
 
-    def _logs(self, t: np.ndarray) -> Logs:
-        works, fails = (np.full(t.shape, float(p)) for p in self._chances(t))
+    def logs(self, t: np.ndarray) -> Logs:
+        works, fails = (np.full(t.shape, float(p)) for p in self.chances(t))
         return Logs(np.log(works), np.log(fails), np.zeros(t.shape))
 
-    def _landmarks(self) -> np.ndarray:
+    def onset(self) -> Onset:
+        return NEVER
+
+    def landmarks(self) -> np.ndarray:
         return np.array([])
 
 
-def as_block(value: Any) -> Block:
-    return value if isinstance(value, Block) else Fixed(value)
+class Curve(Block):
+    """R(t) as the user wrote it: a sympy expression in which a symbol named t is time."""
+
+    symbolic = True
+
+    def __init__(self, expression: sp.Expr) -> None:
+        self.expression = expression
+
+    def __repr__(self) -> str:
+        return str(self.expression)
+
+    def own_time(self) -> sp.Expr:
+        return _symbols_named_t(self.expression)[0]
+
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        return self.expression.subs(dict.fromkeys(_symbols_named_t(self.expression), t))
+
+
+def _symbols_named_t(expression: sp.Expr) -> list[sp.Expr]:
+    return [symbol for symbol in expression.free_symbols if symbol.name == "t"]
+
+
+def as_block(value: Block | Scalar) -> Block:
+    if isinstance(value, Block):
+        return value
+    if is_symbolic(value) and _symbols_named_t(value):
+        return Curve(value)
+    return Fixed(value)

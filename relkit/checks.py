@@ -1,93 +1,113 @@
-"""Checks on what a caller passes in. Each error names the value and the mend."""
+"""Checks on what a caller passes in.
+
+Each takes the value and a name for it, and returns the value in a plain form. Each
+error is a ``ValueError`` that names the value and the mend.
+"""
 
 import math
 import numbers
-import sys
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping, Sized
 from decimal import Decimal
-from fractions import Fraction
-from typing import Any, TypeAlias
+from inspect import currentframe
+from pathlib import Path
+from typing import SupportsFloat, TypeGuard, TypeVar
 
-Exact: TypeAlias = int | Fraction
+import numpy as np
+
+from relkit.deferred import is_symbolic
+
+K = TypeVar("K")
+T = TypeVar("T")
 
 
 class InfeasibleError(ValueError):
     """No design meets the limits or the target."""
 
 
-def is_symbolic(value: object) -> bool:
-    # sympy is slow to import, and a caller with an expression has done it already.
-    sympy = sys.modules.get("sympy")
-    return sympy is not None and isinstance(value, sympy.Basic)
+def is_number(value: object) -> TypeGuard[SupportsFloat]:
+    if is_symbolic(value):
+        return bool(getattr(value, "is_number", False) and getattr(value, "is_real", False))
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
 
 
-def finite(value: Any, name: str) -> float:
-    if type(value) not in (float, int):
-        real = isinstance(value, numbers.Real | Decimal)
-        real = real or (is_symbolic(value) and value.is_number and value.is_real)
-        if not real or isinstance(value, bool):
-            raise ValueError(f"{name} must be a number, not {value!r}")
-    if not abs(value if isinstance(value, int) else float(value)) < math.inf:
+def finite(value: object, name: str) -> float:
+    if type(value) is float or type(value) is int or is_number(value):
+        try:
+            number = float(value)
+        except OverflowError:
+            raise ValueError(f"{name} is too large: it must be below 1e308") from None
+        if math.isfinite(number):
+            return number
         raise ValueError(f"{name} must be a finite number, not {value}")
-    return float(value)
+    raise ValueError(f"{name} must be a number, not {value!r:.80}")
 
 
-def positive(value: Any, name: str) -> float:
-    if finite(value, name) <= 0:
+def positive(value: object, name: str) -> float:
+    number = finite(value, name)
+    if number <= 0:
         raise ValueError(f"{name} must be greater than 0, not {value}")
-    return float(value)
+    return number
 
 
-def non_negative(value: Any, name: str) -> float:
-    if finite(value, name) < 0:
+def non_negative(value: object, name: str) -> float:
+    number = finite(value, name)
+    if number < 0:
         raise ValueError(f"{name} must be 0 or more, not {value}")
-    return float(value)
+    return number
 
 
-def probability(value: Any, name: str) -> float:
-    if not 0 <= finite(value, name) <= 1:
+def probability(value: object, name: str) -> float:
+    number = finite(value, name)
+    if not 0 <= number <= 1:
         raise ValueError(f"{name} must lie between 0 and 1, not {value}")
-    return float(value)
+    return number
 
 
-def whole(value: Any, name: str, least: int = 0) -> int:
-    if finite(value, name) != int(value) or value < least:
-        raise ValueError(f"{name} must be a whole number, {least} or more, not {value}")
-    return int(value)
-
-
-def amount(value: Any, name: str) -> Exact:
-    """An amount of a resource, exactly as it was meant.
-
-    A float is read to 15 digits, so that ``0.1 * 3`` is three tenths.
-    """
-    if type(value) is int and value >= 0:
+def whole(value: object, name: str, least: int = 0) -> int:
+    if type(value) is int and value >= least:
         return value
-    number = non_negative(value, name)
-    if isinstance(value, numbers.Integral):
-        return int(value)
-    exact = Fraction(str(value) if isinstance(value, numbers.Rational) else f"{number:.15g}")
-    return exact.numerator if exact.denominator == 1 else exact
+    number = finite(value, name)
+    if not number.is_integer() or number < least:
+        raise ValueError(f"{name} must be a whole number, {least} or more, not {value}")
+    return int(value) if isinstance(value, numbers.Integral) else int(number)
 
 
-def as_decimal(value: Any) -> Decimal:
-    """A probability as it was typed: 0.7 is seven tenths, not the nearest float."""
-    if type(value) is Fraction:
-        return Decimal(value.numerator) / value.denominator
-    return Decimal(repr(float(value)))
+def flag(value: object, name: str) -> bool:
+    """True or False. Text is refused, since Python takes "no" for true."""
+    if value is True or value is False:
+        return value
+    if value is None or isinstance(value, np.bool_) or (is_number(value) and value in (0, 1)):
+        return bool(value)
+    raise ValueError(f"{name} must be True or False, not {value!r:.80}")
 
 
-def plain(value: Exact) -> float:
-    """An exact amount as an int if it is whole, or else as a float."""
-    return int(value) if value.denominator == 1 else float(value)
+def is_list(value: object) -> TypeGuard[Iterable[object]]:
+    """Whether a value holds items to go through. Text and dicts do not count."""
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
-def same_length(**columns: Any) -> int:
+def as_list(values: Iterable[T], name: str) -> list[T]:
+    if not is_list(values):
+        raise ValueError(f"{name} must be a list, not {values!r:.80}")
+    return list(values)
+
+
+def as_dict(values: Mapping[K, T], name: str, example: str) -> Mapping[K, T]:
+    if not isinstance(values, Mapping):
+        raise ValueError(f"{name} must be a dict such as {example}, not {values!r:.80}")
+    return values
+
+
+def same_length(**columns: object) -> int:
     """The common length of several lists, which must not be empty."""
+    lengths = {}
     for name, column in columns.items():
-        if isinstance(column, str) or not hasattr(column, "__len__"):
-            raise ValueError(f"{name} must be a list, not {column!r}")
-    lengths = {name: len(column) for name, column in columns.items()}
+        if not (is_list(column) and isinstance(column, Sized)):
+            raise ValueError(f"{name} must be a list, not {column!r:.80}")
+        lengths[name] = len(column)
     if len(set(lengths.values())) > 1 or 0 in lengths.values():
         raise ValueError(
             f"the lists must be equally long, and not empty; their lengths are {lengths}"
@@ -96,5 +116,16 @@ def same_length(**columns: Any) -> int:
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:
+    """Some names for a message, cut short if there are many."""
     shown = [repr(name) for name in names]
-    return ", ".join(shown[:most] + ["..."] * (len(shown) > most)) or "none"
+    if len(shown) > most:
+        shown[most:] = ["..."]
+    return ", ".join(shown) or "none"
+
+
+def warn(message: str) -> None:
+    """Say what was assumed about an input, at the line of the caller's own code."""
+    package, frame, level = Path(__file__).parent, currentframe(), 1
+    while frame is not None and Path(frame.f_code.co_filename).is_relative_to(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

@@ -1,23 +1,22 @@
-"""Which parts to give a reserve: the two models of Pelikán and Henzler."""
+"""Which parts to give a reserve: the two models of Pelikán and Henzler. Chapters 7 and 8.
+
+Each part is either alone or doubled, and the two models differ only in what that is
+worth. Either way a part is a stage with a menu of two, so the choice is a knapsack
+problem, which the exact solver proves.
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import asdict, dataclass, fields, replace
+from decimal import Decimal, localcontext
 
 import numpy as np
+import scipy
 
-from relkit.allocation.exact.allocate import allocate
-from relkit.allocation.problem import Part, Stage
-from relkit.checks import (
-    amount,
-    as_decimal,
-    non_negative,
-    plain,
-    positive,
-    probability,
-    same_length,
-)
+from relkit.allocation.exact.allocate import solve
+from relkit.allocation.problem import Limits, Part, Problem, Stage
+from relkit.checks import as_list, flag, is_number, non_negative, positive, probability, same_length
+from relkit.exact_numbers import PRECISE, amount, as_decimal, plain
 from relkit.table import ShownAsTables, Table
 
 
@@ -40,15 +39,13 @@ class DoublingChoice(ShownAsTables):
     cost: float
     optimal: bool = False
 
-    def _tables(self) -> list[Table]:
+    def as_tables(self) -> list[Table]:
         row = (self.doubled, self.reliability, self.loss, self.cost)
         return [Table(["doubled", "reliability", "expected loss", "cost"], [row])]
 
 
 def _no_two_close(rate: float, gap: float, horizon: float) -> float:
     """The chance that no two events of a Poisson process fall within ``gap``."""
-    from scipy.special import gammaln, xlogy
-
     mean = rate * horizon
     if mean > 1e9:
         raise ValueError(f"{mean:g} failures are expected of one part: check the units")
@@ -56,7 +53,8 @@ def _no_two_close(rate: float, gap: float, horizon: float) -> float:
     reach = 40 * math.sqrt(mean) + 800
     k = np.arange(max(int(mean - reach), 0), int(mean + reach))
     room = np.maximum(horizon - (k - 1) * gap, 0)
-    return min(float(np.exp(xlogy(k, rate * room) - gammaln(k + 1) - mean).sum()), 1.0)
+    log_terms = scipy.special.xlogy(k, rate * room) - scipy.special.gammaln(k + 1) - mean
+    return min(float(np.exp(log_terms).sum()), 1.0)
 
 
 @dataclass(frozen=True)
@@ -87,8 +85,9 @@ class Doubling(ShownAsTables):
     costs: Sequence[float]
 
     def __post_init__(self) -> None:
-        same_length(**vars(self))
-        for name, values in vars(self).items():
+        columns = {column.name: getattr(self, column.name) for column in fields(self)}
+        same_length(**columns)
+        for name, values in columns.items():
             check = probability if name.startswith("reliability") else non_negative
             object.__setattr__(self, name, tuple(check(v, name) for v in values))
 
@@ -101,15 +100,16 @@ class Doubling(ShownAsTables):
         ``losses`` are those of one failure.
         """
         same_length(reliabilities=reliabilities, costs=costs, losses=losses)
-        failures = [1 - as_decimal(probability(p, "a reliability")) for p in reliabilities]
         each = [as_decimal(non_negative(loss, "a loss")) for loss in losses]
-        return cls(
-            reliabilities,
-            [float(1 - f**2) for f in failures],
-            [float(f * loss) for f, loss in zip(failures, each)],
-            [float(f**2 * loss) for f, loss in zip(failures, each)],
-            costs,
-        )
+        with localcontext(PRECISE):
+            failures = [1 - as_decimal(probability(p, "a reliability")) for p in reliabilities]
+            return cls(
+                reliability_alone=reliabilities,
+                reliability_doubled=[float(1 - f**2) for f in failures],
+                loss_alone=[float(f * loss) for f, loss in zip(failures, each)],
+                loss_doubled=[float(f**2 * loss) for f, loss in zip(failures, each)],
+                costs=costs,
+            )
 
     @classmethod
     def dynamic(
@@ -134,10 +134,10 @@ class Doubling(ShownAsTables):
         rate = np.array([non_negative(value, "a failure rate") for value in rates])
         gap = np.array([non_negative(t, "a replacement time") for t in replacement_times])
         each = np.array([non_negative(loss, "a loss") for loss in losses])
-        gap = np.minimum(gap, period) if exact else gap
+        gap = np.minimum(gap, period) if flag(exact, "exact") else gap
         overlap = -np.expm1(-rate * gap)
         stops = rate * period * overlap
-        doubled: Any = np.exp(-stops)
+        doubled = np.exp(-stops).tolist()
         if exact:
             doubled = [_no_two_close(r, t, period) for r, t in zip(rate, gap)]
             # Before time t there is less than a whole replacement time to look back on.
@@ -147,7 +147,8 @@ class Doubling(ShownAsTables):
 
     def evaluate(self, doubled: Sequence[int]) -> DoublingChoice:
         """What follows from doubling the parts marked 1."""
-        if len(doubled) != len(self.costs) or not set(doubled) <= {0, 1}:
+        doubled = as_list(doubled, "doubled")
+        if len(doubled) != len(self.costs) or any(np.ndim(x) or x not in (0, 1) for x in doubled):
             raise ValueError(f"give a 0 or 1 for each of {len(self.costs)} parts: {doubled}")
         return DoublingChoice(
             tuple(map(int, doubled)),
@@ -159,18 +160,25 @@ class Doubling(ShownAsTables):
     def most_reliable(self, budget: float, max_loss: float = math.inf) -> DoublingChoice:
         """The most reliable choice, eq. (5), with an optional cap on the expected loss."""
         # A loss that was itself computed must not fail its own cap by a rounding.
-        cap = max_loss if max_loss == math.inf else non_negative(max_loss, "max_loss")
+        no_cap = is_number(max_loss) and max_loss == math.inf
+        cap = math.inf if no_cap else non_negative(max_loss, "max_loss")
         limits = {"cost": budget, "loss": cap * (1 + 1e-13)}
         return self._solve(self.reliability_alone, self.reliability_doubled, limits)
 
     def least_loss(self, budget: float) -> DoublingChoice:
         """The choice of least expected loss, eq. (7)."""
-        # A sum of losses is least where the product of exp(-loss) is greatest.
-        losses = np.array([self.loss_alone, self.loss_doubled])
-        alone, doubled = np.exp(-losses / (losses.max() or 1))
+        # A sum of losses is least where the product of exp(-loss) is greatest. Decimals
+        # keep the digits of a loss that is small beside the largest.
+        with localcontext(PRECISE):
+            largest = as_decimal(max(*self.loss_alone, *self.loss_doubled) or 1)
+            alone = [(-as_decimal(loss) / largest).exp() for loss in self.loss_alone]
+            doubled = [(-as_decimal(loss) / largest).exp() for loss in self.loss_doubled]
         return self._solve(alone, doubled, {"cost": budget})
 
-    def _solve(self, alone: Any, doubled: Any, limits: dict[str, float]) -> DoublingChoice:
+    def _solve(
+        self, alone: Sequence[float | Decimal], doubled: Sequence[float | Decimal], limits: Limits
+    ) -> DoublingChoice:
+        """The choice with the greatest product of these figures, within the limits."""
         stages = [
             Stage(
                 i,
@@ -182,10 +190,10 @@ class Doubling(ShownAsTables):
             )
             for i, cost in enumerate(self.costs)
         ]
-        design = allocate(stages, limits)
+        design = solve(Problem.checked(stages, limits))
         choice = self.evaluate([counts[1] for counts in design.part_counts])
         return replace(choice, optimal=design.optimal)
 
-    def _tables(self) -> list[Table]:
-        columns = {name.replace("_", " "): values for name, values in vars(self).items()}
+    def as_tables(self) -> list[Table]:
+        columns = {name.replace("_", " "): values for name, values in asdict(self).items()}
         return [Table.from_columns({"part": range(1, len(self.costs) + 1), **columns})]

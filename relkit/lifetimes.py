@@ -1,25 +1,33 @@
 """Laws for the time until a unit fails. Parameters may be numbers or sympy symbols."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+import scipy
 
-from relkit.block import Block, Logs
-from relkit.checks import finite, is_symbolic, positive
+from relkit.block import Block, Logs, Onset
+from relkit.checks import finite, positive
+from relkit.deferred import is_symbolic, sp
+
+if TYPE_CHECKING:
+    from relkit.block import Scalar
 
 # Values of -ln R, from "nothing has failed yet" to "R underflows".
 _WEAR = np.geomspace(1e-16, 750, 64)
 
 
 class _Lifetime(Block):
-    def _accept(self, **checks: Any) -> None:
+    def _accept(self, **checks: Callable[[object, str], float]) -> None:
         """Check the parameters, and note whether any of them is symbolic."""
         symbolic = any(is_symbolic(getattr(self, name)) for name in checks)
-        object.__setattr__(self, "_symbolic", symbolic)
+        object.__setattr__(self, "symbolic", symbolic)
         for name, check in checks.items():
             value = getattr(self, name)
-            if not (is_symbolic(value) and value.free_symbols):
+            if not getattr(value, "free_symbols", None):
                 number = check(value, name)
                 if not symbolic and not isinstance(value, int):
                     object.__setattr__(self, name, number)
@@ -40,24 +48,22 @@ class Exponential(_Lifetime):
     0.9048
     """
 
-    mean: Any
+    mean: Scalar
 
     def __post_init__(self) -> None:
         self._accept(mean=positive)
 
-    def mttf(self) -> Any:
+    def mttf(self) -> Scalar:
         return self.mean
 
-    def _formula(self, t: Any) -> Any:
-        import sympy as sp
-
+    def formula(self, t: sp.Expr) -> sp.Expr:
         return sp.exp(-t / self.mean)
 
-    def _logs(self, t: np.ndarray) -> Logs:
+    def logs(self, t: np.ndarray) -> Logs:
         wear = t / self.mean
         return Logs(-wear, np.log(-np.expm1(-wear)), np.full(t.shape, 1 / self.mean))
 
-    def _landmarks(self) -> np.ndarray:
+    def landmarks(self) -> np.ndarray:
         return self.mean * _WEAR
 
 
@@ -78,33 +84,30 @@ class Weibull(_Lifetime):
     60.0
     """
 
-    scale: Any
-    shape: Any
+    scale: Scalar
+    shape: Scalar
 
     def __post_init__(self) -> None:
         self._accept(scale=positive, shape=positive)
 
-    def mttf(self) -> Any:
-        if self._symbolic:
-            import sympy as sp
-
+    def mttf(self) -> Scalar:
+        if self.symbolic:
             return self.scale * sp.gamma(1 + sp.S.One / self.shape)
-        from scipy.special import gamma
+        return self.scale * float(scipy.special.gamma(1 + 1 / self.shape))
 
-        return self.scale * float(gamma(1 + 1 / self.shape))
-
-    def _formula(self, t: Any) -> Any:
-        import sympy as sp
-
+    def formula(self, t: sp.Expr) -> sp.Expr:
         return sp.exp(-((t / self.scale) ** self.shape))
 
-    def _logs(self, t: np.ndarray) -> Logs:
+    def logs(self, t: np.ndarray) -> Logs:
         age = t / self.scale
         wear = age**self.shape
         hazard = self.shape / self.scale * age ** (self.shape - 1.0)
         return Logs(-wear, np.log(-np.expm1(-wear)), hazard)
 
-    def _landmarks(self) -> np.ndarray:
+    def onset(self) -> Onset:
+        return Onset(float(np.float64(self.scale) ** -self.shape), self.shape)
+
+    def landmarks(self) -> np.ndarray:
         steps = len(_WEAR) * int(np.ceil(1 / min(self.shape, 1)))
         return self.scale * np.geomspace(_WEAR[0], _WEAR[-1], steps) ** (1 / self.shape)
 
@@ -130,14 +133,12 @@ class Logistic(_Lifetime):
     4.028926
     """
 
-    location: Any
-    sd: Any = None
+    location: Scalar
+    sd: Scalar = None
 
     def __post_init__(self) -> None:
         if self.sd is None:
             if is_symbolic(self.location):
-                import sympy as sp
-
                 default = sp.sqrt(self.location)
             else:
                 default = positive(self.location, "without sd, location") ** 0.5
@@ -145,35 +146,29 @@ class Logistic(_Lifetime):
         self._accept(location=finite, sd=positive)
 
     @property
-    def scale(self) -> Any:
+    def scale(self) -> Scalar:
         """The scale s."""
-        if self._symbolic:
+        if self.symbolic:
             return self._exact_scale()
         return self.sd * 3**0.5 / np.pi
 
-    def _exact_scale(self) -> Any:
-        import sympy as sp
-
+    def _exact_scale(self) -> sp.Expr:
         return self.sd * sp.sqrt(3) / sp.pi
 
-    def mttf(self) -> Any:
-        if self._symbolic:
-            import sympy as sp
-
+    def mttf(self) -> Scalar:
+        if self.symbolic:
             return self.scale * sp.log(1 + sp.exp(self.location / self.scale))
         beyond = float(np.logaddexp(0, -abs(self.location) / self.scale))
         return max(self.location, 0) + self.scale * beyond
 
-    def _formula(self, t: Any) -> Any:
-        import sympy as sp
-
+    def formula(self, t: sp.Expr) -> sp.Expr:
         return 1 / (1 + sp.exp((t - self.location) / self._exact_scale()))
 
-    def _logs(self, t: np.ndarray) -> Logs:
+    def logs(self, t: np.ndarray) -> Logs:
         z = (t - self.location) / self.scale
         fails = -np.logaddexp(0, -z)
         return Logs(-np.logaddexp(0, z), fails, np.exp(fails) / self.scale)
 
-    def _landmarks(self) -> np.ndarray:
+    def landmarks(self) -> np.ndarray:
         z = np.append(np.arange(-40, 40, 2), np.geomspace(40, 750, 12))
         return max(self.location, 0) + self.scale * z

@@ -1,28 +1,42 @@
-"""A production line whose figures are uncertain: the model of Sadjadi and Jafari."""
+"""A production line whose figures are uncertain: the model of Sadjadi and Jafari. Chapter 9.
+
+The line's capacity is that of its slowest station. For a capacity w, a station whose
+machines each make v in the worst case needs ceil(w / v) of them. More machines never
+use less, even in the worst case, so w can be had exactly if those fewest machines fit.
+Bisection on w, in exact arithmetic, thus finds and proves the greatest capacity. It
+agrees with the paper's integer programme, which chapter 9 and the ledger solve, and
+needs no solver's tolerances.
+
+For reliability, each worst case that a design fails is added as one more linear limit,
+until the best design fails none. That design is the best under fewer limits than the
+real problem has, so it is the best of the real problem too.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
-
-import numpy as np
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from relkit.allocation.design import Design, make_design
-from relkit.allocation.exact.allocate import allocate
-from relkit.allocation.problem import Stage
+from relkit.allocation.exact.allocate import solve
+from relkit.allocation.problem import Problem, Stage
 from relkit.checks import (
-    Exact,
     InfeasibleError,
-    amount,
+    as_dict,
+    as_list,
     finite,
+    is_list,
     listing,
-    plain,
     positive,
     same_length,
     whole,
 )
+from relkit.exact_numbers import Exact, amount, limit_on, plain, plain_use
 from relkit.table import ShownAsTables, Table
+
+T = TypeVar("T")
+PerStation: TypeAlias = float | Sequence[float]  # one figure for all, or one for each
 
 
 def _worst_shares(sizes: Sequence[Exact], gamma: Exact) -> list[Exact]:
@@ -44,7 +58,8 @@ def worst_case(deviations: Sequence[float], gamma: float) -> float:
     >>> worst_case([1, -1], gamma=1), worst_case([4, 1, 3], gamma=1.5)
     (1, 5.5)
     """
-    sizes = [amount(abs(finite(d, "a deviation")), "a deviation") for d in deviations]
+    signed = [finite(d, "a deviation") for d in as_list(deviations, "deviations")]
+    sizes = [amount(abs(d), "a deviation") for d in signed]
     shares = _worst_shares(sizes, amount(gamma, "gamma"))
     return plain(sum(size * share for size, share in zip(sizes, shares)))
 
@@ -67,9 +82,32 @@ class LinePlan(ShownAsTables):
     used: dict[str, float]
     fits: bool
 
-    def _tables(self) -> list[Table]:
+    def as_tables(self) -> list[Table]:
         row = (self.counts, self.capacity, *self.used.values(), self.fits)
         return [Table(["machines", "capacity", *self.used, "fits"], [row])]
+
+
+class _Resource(NamedTuple):
+    """One resource's row of the model. The lists have an entry for each station."""
+
+    uses: list[Exact]
+    rises: list[Exact]
+    gamma: Exact
+    limit: Exact
+
+    def worst_uses(self, counts: Sequence[int]) -> list[Exact]:
+        """What one machine of each station uses, in the worst case for this design."""
+        shares = _worst_shares([rise * n for rise, n in zip(self.rises, counts)], self.gamma)
+        return [use + share * rise for use, share, rise in zip(self.uses, shares, self.rises)]
+
+    def worst_total(self, counts: Sequence[int]) -> Exact:
+        return sum(use * n for use, n in zip(self.worst_uses(counts), counts))
+
+
+class _Station(NamedTuple):
+    rate: Exact  # of one machine, in the worst case
+    least: int
+    most: int | None
 
 
 @dataclass(frozen=True)
@@ -109,150 +147,123 @@ class ProductionLine:
     rates: Sequence[float]
     uses: Mapping[str, Sequence[float]]
     limits: Mapping[str, float]
-    min_units: Any = 1
-    max_units: Any = None
-    rate_deviations: Any = 0
-    use_deviations: Mapping[str, Sequence[float]] = field(default_factory=dict)
-    rate_gamma: Any = 0
-    use_gamma: Any = 0
+    min_units: int | Sequence[int] = 1
+    max_units: int | Sequence[int | None] | None = None
+    rate_deviations: PerStation = 0
+    use_deviations: Mapping[str, PerStation] = field(default_factory=dict)
+    rate_gamma: PerStation = 0
+    use_gamma: float | Mapping[str, float] = 0
+
+    _stations: list[_Station] = field(init=False, repr=False, compare=False)
+    _resources: dict[str, _Resource] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        size = same_length(rates=self.rates)
+        same_length(rates=self.rates)
+        object.__setattr__(self, "_resources", self._checked_resources())
+        object.__setattr__(self, "_stations", self._checked_stations())
+        capped = any(station.most is not None for station in self._stations)
+        if not capped and not any(any(resource.uses) for resource in self._resources.values()):
+            raise ValueError("nothing bounds the line: give limits or max_units")
 
-        def each(values: Any, name: str, check: Any = amount) -> list:
-            values = values if np.ndim(values) else [values] * size
-            same_length(rates=self.rates, **{name: values})
-            return [check(value, name) for value in values]
+    def _each(self, given: object, name: str, check: Callable[[object, str], T]) -> list[T]:
+        """A checked value for each station, from one for all or from a list."""
+        values = list(given) if is_list(given) else [given] * len(self.rates)
+        same_length(rates=self.rates, **{name: values})
+        return [check(value, name) for value in values]
 
+    def _checked_resources(self) -> dict[str, _Resource]:
+        """The row of each resource, in exact amounts."""
+        as_dict(self.uses, "uses", "{'space': [2, 1]}")
+        as_dict(self.limits, "limits", "{'space': 8}")
+        as_dict(self.use_deviations, "use_deviations", "{'space': [0.5, 0.2]}")
         gammas = self.use_gamma
-        gammas = gammas if isinstance(gammas, Mapping) else dict.fromkeys(self.limits, gammas)
+        if not isinstance(gammas, Mapping):
+            gammas = dict.fromkeys(self.limits, gammas)
         named = {*self.uses, *self.limits, *self.use_deviations, *gammas}
         if odd := named - (set(self.uses) & set(self.limits)):
             raise ValueError(f"the resource {listing(odd)} needs both uses and a limit")
-        rows = {
-            name: (
-                each(self.uses[name], f"the uses of {name}"),
-                each(self.use_deviations.get(name, 0), f"the deviations of {name}"),
-                amount(gammas.get(name, 0), "use_gamma"),
-                amount(limit, f"the limit on {name}"),
+        resources = {}
+        for name, given in self.limits.items():
+            uses = self._each(self.uses[name], f"the uses of {name}", amount)
+            rises = self._each(
+                self.use_deviations.get(name, 0), f"the deviations of {name}", amount
             )
-            for name, limit in self.limits.items()
-        }
-        rates = each(self.rates, "a rate")
-        falls = each(self.rate_deviations, "rate_deviations")
-        budgets = each(self.rate_gamma, "rate_gamma")
-        for rate, fall in zip(rates, falls):
+            limit = limit_on([*uses, *rises], given, f"the limit on {name}")
+            gamma = amount(gammas.get(name, 0), "use_gamma")
+            resources[name] = _Resource(uses, rises, gamma, limit)
+        return resources
+
+    def _checked_stations(self) -> list[_Station]:
+        """Each station's worst-case rate, and the bounds on its machines."""
+        stations = []
+        for rate, fall, gamma, least, most in zip(
+            self._each(self.rates, "a rate", amount),
+            self._each(self.rate_deviations, "rate_deviations", amount),
+            self._each(self.rate_gamma, "rate_gamma", amount),
+            self._each(self.min_units, "min_units", whole),
+            self._each(self.max_units, "max_units", _optional_whole),
+        ):
             positive(plain(rate - fall), f"the rate {plain(rate)} less its deviation")
-        least = each(self.min_units, "min_units", whole)
-        most = each(self.max_units, "max_units", lambda n, name: n and whole(n, name))
-        most = [math.inf if n is None else n for n in most]
-        if all(n == math.inf for n in most) and not any(any(r[0]) for r in rows.values()):
-            raise ValueError("nothing bounds the line: give limits or max_units")
-        sure = [r - min(g, 1) * d for r, d, g in zip(rates, falls, budgets)]
-        vars(self).update(
-            _rows=rows, _least=least, _most=most, _sure=sure, _nominal=(rates, falls, budgets)
-        )
+            stations.append(_Station(rate - min(gamma, 1) * fall, least, most))
+        return stations
 
-    _rows: dict = field(init=False, repr=False, compare=False)
-    _least: list = field(init=False, repr=False, compare=False)
-    _most: list = field(init=False, repr=False, compare=False)
-    _sure: list = field(init=False, repr=False, compare=False)  # the worst-case rates
-    _nominal: tuple = field(init=False, repr=False, compare=False)
+    def _broken_limits(self, counts: Sequence[int]) -> list[str]:
+        return [name for name, r in self._resources.items() if r.worst_total(counts) > r.limit]
 
-    def _worst_uses(self, name: str, counts: Sequence[int]) -> list[Exact]:
-        uses, rises, gamma, _ = self._rows[name]
-        shares = _worst_shares([d * n for d, n in zip(rises, counts)], gamma)
-        return [use + share * rise for use, share, rise in zip(uses, shares, rises)]
-
-    def _used(self, name: str, counts: Sequence[int]) -> Exact:
-        return sum(use * n for use, n in zip(self._worst_uses(name, counts), counts))
-
-    def _broken(self, counts: Sequence[int]) -> list[str]:
-        return [r for r, row in self._rows.items() if self._used(r, counts) > row[-1]]
+    def _fits(self, counts: Sequence[int]) -> bool:
+        for station, count in zip(self._stations, counts):
+            if count < station.least or (station.most is not None and count > station.most):
+                return False
+        return not self._broken_limits(counts)
 
     def _capacity(self, counts: Sequence[int]) -> Exact:
-        return min(rate * n for rate, n in zip(self._sure, counts))
+        return min(station.rate * count for station, count in zip(self._stations, counts))
 
-    def _fewest(self, capacity: Exact, beyond: bool = False) -> list[int]:
-        """The fewest machines that give this capacity, or more than it."""
-        needs = [capacity // r + 1 if beyond else -(-capacity // r) for r in self._sure]
-        return [max(pair) for pair in zip(needs, self._least)]
+    def _fewest_for(self, capacity: Exact) -> list[int]:
+        """The fewest machines that give this capacity."""
+        return [max(math.ceil(Fraction(capacity) / s.rate), s.least) for s in self._stations]
+
+    def _fewest_beyond(self, capacity: Exact) -> list[int]:
+        """The fewest machines that give more than this capacity."""
+        return [max(capacity // s.rate + 1, s.least) for s in self._stations]
 
     def evaluate(self, counts: Sequence[int]) -> LinePlan:
         """The worst case of a design that you choose."""
         same_length(rates=self.rates, counts=counts)
         units = tuple(whole(n, "a count") for n in counts)
-        within = all(a <= n <= b for a, n, b in zip(self._least, units, self._most))
-        used = {name: plain(self._used(name, units)) for name in self._rows}
-        return LinePlan(
-            units, plain(self._capacity(units)), used, within and not self._broken(units)
-        )
-
-    def _integer_programme(self) -> list[int]:
-        """Eq. (6): each row's worst case is replaced by its dual, in z and P."""
-        from scipy import optimize, sparse
-
-        rates, falls, budgets = self._nominal
-        size, unit = len(rates), max(rates)
-        # Each row: its terms {variable: coefficient}, and its upper limit.
-        rows: list[tuple[dict, Exact]] = []
-        for j in range(size):
-            z, p = ("rate z", j), ("rate P", j)
-            rows.append(({"w": 1, j: -Fraction(rates[j], unit), z: budgets[j], p: 1}, 0))
-            rows.append(({j: Fraction(falls[j], unit), z: -1, p: -1}, 0))
-        for name, (uses, rises, gamma, limit) in self._rows.items():
-            scale = Fraction(max(*uses, *rises) or 1)
-            terms: dict = {j: use / scale for j, use in enumerate(uses)}
-            terms |= {("z", name): gamma} | {("P", name, j): 1 for j in range(size)}
-            rows.append((terms, limit / scale))
-            for j, rise in enumerate(rises):
-                rows.append(({j: rise / scale, ("z", name): -1, ("P", name, j): -1}, 0))
-        column: dict = {key: i for i, key in enumerate([*range(size), "w"])}
-        entries = [
-            (float(value), i, column.setdefault(key, len(column)))
-            for i, (terms, _) in enumerate(rows)
-            for key, value in terms.items()
-        ]
-        values, *places = zip(*entries)
-        others = len(column) - size
-        result = optimize.milp(
-            -1.0 * (np.arange(len(column)) == size),
-            integrality=np.arange(len(column)) < size,
-            bounds=(self._least + [0] * others, self._most + [np.inf] * others),
-            constraints=optimize.LinearConstraint(
-                sparse.csr_array((values, places)), ub=[float(top) for _, top in rows]
-            ),
-            options={"mip_rel_gap": 0},
-        )
-        if result.x is None:
-            raise ValueError(f"HiGHS could not solve the line: {result.message}")
-        return [round(x) for x in result.x[:size]]
+        used = {n: plain_use(r.worst_total(units), r.limit) for n, r in self._resources.items()}
+        return LinePlan(units, plain(self._capacity(units)), used, self._fits(units))
 
     def max_capacity(self) -> LinePlan:
         """The greatest worst-case capacity, with the fewest machines that give it.
 
-        HiGHS solves the integer programme, and exact arithmetic proves its answer:
-        the fewest machines that would give more do not fit.
+        It is proven in exact arithmetic: the fewest machines that would give more do
+        not fit.
         """
-        if not (smallest := self.evaluate(self._least)).fits:
+        smallest = self.evaluate([station.least for station in self._stations])
+        if not smallest.fits:
             raise InfeasibleError(
                 f"no design fits: the smallest line, {smallest.counts}, needs "
                 f"{smallest.used}, with limits {dict(self.limits)} and max_units {self.max_units}"
             )
-        capacity = self._capacity(self._integer_programme())
-        while not self.evaluate(self._fewest(capacity)).fits:
-            capacity = max(r * (-(-capacity // r) - 1) for r in self._sure)
-        while self.evaluate(more := self._fewest(capacity, beyond=True)).fits:
-            capacity = self._capacity(more)
-        return self.evaluate(self._fewest(capacity))
+        reached, too_much = self._capacity(smallest.counts), None
+        while self._fits(more := self._fewest_beyond(reached)):
+            reached = self._capacity(more)
+            trial = 2 * reached if too_much is None else Fraction(reached + too_much, 2)
+            if self._fits(self._fewest_for(trial)):
+                reached = self._capacity(self._fewest_for(trial))
+            else:
+                too_much = trial
+        return self.evaluate(self._fewest_for(reached))
 
     def most_reliable(
-        self, reliabilities: Sequence[float], capacity: float | None = None
+        self, reliabilities: Sequence[float], capacity: float | Exact | None = None
     ) -> Design:
         """The most reliable design with at least this capacity; by default the greatest.
 
         A station works while one of its machines does. To add a budget of money,
-        make it one of the line's resources.
+        make it one of the line's resources. The design's ``used`` is the nominal use;
+        if uses are uncertain, it has a ``worst_case_used`` too.
         """
         same_length(rates=self.rates, reliabilities=reliabilities)
         top = self._capacity(self.max_capacity().counts)
@@ -261,40 +272,54 @@ class ProductionLine:
             raise InfeasibleError(
                 f"no design has a capacity of {capacity}: the most is {plain(top)}"
             )
-        least = self._fewest(min(wanted, top))
+        return self._most_reliable_from(self._fewest_for(min(wanted, top)), reliabilities)
 
-        def stages(rows: Mapping[str, Sequence]) -> tuple[Stage, ...]:
-            return tuple(
-                Stage(
-                    f"station {j + 1}",
-                    reliability,
-                    uses={name: row[j] for name, row in rows.items()},
-                    min_units=least[j],
-                    max_units=None if self._most[j] == math.inf else self._most[j],
-                )
-                for j, reliability in enumerate(reliabilities)
-            )
-
-        nominal = {name: row[0] for name, row in self._rows.items()}
-        given = {name: row[-1] for name, row in self._rows.items()}
-        rows, limits = dict(nominal), dict(given)
-        # Each worst case that a design fails becomes one more linear limit.
-        while broken := self._broken((design := allocate(stages(rows), limits)).counts):
+    def _most_reliable_from(self, least: Sequence[int], reliabilities: Sequence[float]) -> Design:
+        """The best design with at least these machines, by adding worst cases as limits."""
+        uses = {name: resource.uses for name, resource in self._resources.items()}
+        limits = {name: resource.limit for name, resource in self._resources.items()}
+        nominal = Problem(self._stages(reliabilities, uses, least), dict(limits))
+        while True:
+            found = solve(Problem.checked(self._stages(reliabilities, uses, least), limits))
+            broken = self._broken_limits(found.counts)
+            if not broken:
+                break
             for name in broken:
-                case = f"{name}, case {len(rows)}"
-                rows[case], limits[case] = self._worst_uses(name, design.counts), given[name]
-        return make_design(stages(nominal), design.part_counts, None, given, optimal=design.optimal)
+                case, resource = f"{name}, case {len(uses)}", self._resources[name]
+                uses[case], limits[case] = resource.worst_uses(found.counts), resource.limit
+        design = make_design(nominal, found.part_counts, found.optimal)
+        if any(resource.gamma and any(resource.rises) for resource in self._resources.values()):
+            return replace(design, worst_case_used=self.evaluate(design.counts).used)
+        return design
+
+    def _stages(
+        self, reliabilities: Sequence[float], uses: Mapping[str, list[Exact]], least: Sequence[int]
+    ) -> tuple[Stage, ...]:
+        return tuple(
+            Stage(
+                f"station {j + 1}",
+                reliability,
+                uses={name: row[j] for name, row in uses.items()},
+                min_units=least[j],
+                max_units=self._stations[j].most,
+            )
+            for j, reliability in enumerate(reliabilities)
+        )
 
     def frontier(self, reliabilities: Sequence[float]) -> list[tuple[float, Design]]:
         """The (capacity, design) pairs that no design beats in both, by rising capacity."""
         found: list[tuple[float, Design]] = []
-        wanted: Any = 0
+        design = self.most_reliable(reliabilities, capacity=0)
         while True:
-            design = self.most_reliable(reliabilities, wanted)
             if found and design.unreliability <= found[-1][1].unreliability:
                 found.pop()
             reached = self._capacity(design.counts)
             found.append((plain(reached), design))
-            if not self.evaluate(more := self._fewest(reached, beyond=True)).fits:
+            more = self._fewest_beyond(reached)
+            if not self._fits(more):
                 return found
-            wanted = self._capacity(more)
+            design = self._most_reliable_from(more, reliabilities)
+
+
+def _optional_whole(value: object, name: str) -> int | None:
+    return None if value is None else whole(value, name)

@@ -2,10 +2,14 @@
 
 import html
 import re
+import sys
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any
+
+import numpy as np
+
+from relkit.checks import as_dict, as_list, is_list
 
 _TEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -16,6 +20,10 @@ _TEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\n": " ",
 }
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_STAND_INS = {"×": "x", "–": "-", "−": "-", "²": "^2", "≤": "<=", "≥": ">=", "√": "sqrt"}
+_STAND_INS |= {"Δ": "Delta", "Γ": "Gamma", "λ": "lambda", "π": "pi", "σ": "sigma"}
+_STAND_INS |= {"θ": "theta", "μ": "mu", "ν": "nu", "∞": "inf"}
+_STAND_INS |= dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
 _SHORT, _WRAP_FROM = 16, 34  # characters: cells that never wrap, and prose
 
 
@@ -23,20 +31,31 @@ def subscript(number: int) -> str:
     return str(number).translate(_SUBSCRIPTS)
 
 
-def cell_text(value: Any) -> str:
+def cell_text(value: object) -> str:
     """Six significant digits, and more where six would turn 0.9999999 into 1."""
     if value is None:
         return "–"
     if isinstance(value, tuple):
         return f"({', '.join(map(cell_text, value))})"
-    if str(value) in ("True", "False") and not isinstance(value, str):
+    if str(value) in ("True", "False") and not isinstance(value, str):  # numpy's and sympy's too
         return "yes" if value else "no"
     if isinstance(value, Integral) or not isinstance(value, Real):
         return str(value)
     number = float(value)
-    if 0.9999 < number < 1 - 1e-15 or 1e4 <= abs(number) < 1e15:
-        return f"{number:.15g}" if number < 1 else f"{round(number, 2):.15g}"
-    return f"{number + 0.0:.6g}"
+    if 0.9999 < number < 1 - 1e-15:
+        return f"{number:.15g}"
+    if 1e4 <= abs(number) < 1e15:
+        return f"{round(number, 2):.15g}"
+    return f"{number + 0.0:.6g}"  # adding 0 turns -0 into 0
+
+
+def chance_text(chance: float, digits: int) -> str:
+    """A probability to so many digits, or to as many more as keep it below 1."""
+    for shown in range(digits, 18):
+        text = f"{chance:.{shown}g}"
+        if text != "1":
+            break
+    return text
 
 
 def html_text(text: str) -> str:
@@ -50,7 +69,7 @@ def _html_cell(text: str) -> str:
     return re.sub(r"(?<=\d) × (?=\d)|(?<==) (?=\d)", _unbreakable, html_text(text))
 
 
-def _unbreakable(match: re.Match) -> str:
+def _unbreakable(match: re.Match[str]) -> str:
     return match[0].replace(" ", "&nbsp;")
 
 
@@ -61,7 +80,7 @@ def _tex(text: str) -> str:
 def _tex_columns(lengths: Sequence[int]) -> str:
     """Short columns get the width that they need, and the others share what is left."""
     taken = sum(n for n in lengths if n <= _SHORT) * 0.55 + 1.5 * len(lengths)
-    shares = [min(n, 90) * (n > _SHORT) for n in lengths]
+    shares = [min(n, 90) if n > _SHORT else 0 for n in lengths]
     return "".join(
         r">{\raggedright\arraybackslash}"
         rf"p{{{share / sum(shares):.3f}\dimexpr\linewidth-{taken:.1f}em\relax}}"
@@ -71,13 +90,34 @@ def _tex_columns(lengths: Sequence[int]) -> str:
     )
 
 
-def terminal_text(text: str) -> str:
+def one_line(text: str) -> str:
+    """Text with no control character, which a terminal would obey."""
     return "".join(" " if unicodedata.category(c) == "Cc" else c for c in text)
 
 
-def _width(text: str) -> int:
+def can_print(text: str) -> bool:
+    """Whether standard output can take this text. Redirected on Windows, it takes little."""
+    try:
+        text.encode(getattr(sys.stdout, "encoding", None) or "utf-8")
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
+def _printable(text: str) -> str:
+    """Respell what cannot be printed. This comes before the columns are measured."""
+    return "".join(c if can_print(c) else _STAND_INS.get(c, ascii(c)[1:-1]) for c in one_line(text))
+
+
+def text_width(text: str) -> int:
+    """The width in narrow letters."""
     wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
     return len(text) + wide - sum(bool(unicodedata.combining(c)) for c in text)
+
+
+def _items(values: Iterable[object], name: str) -> list[object]:
+    """Like ``as_list``, but the letters of a text or the keys of a dict will do."""
+    return list(values) if isinstance(values, str | Mapping) else as_list(values, name)
 
 
 class Table:
@@ -102,28 +142,42 @@ class Table:
 
     def __init__(
         self,
-        header: Sequence[object],
+        header: Iterable[object],
         rows: Iterable[Iterable[object]],
         title: str = "",
         marked: Collection[tuple[int, int]] = (),
     ) -> None:
-        self.header = [str(name) for name in header]
-        self.rows = [[cell_text(value) for value in row] for row in rows]
-        self.title = title
-        self.marked = set(marked)
+        self.header = [str(name) for name in _items(header, "the header")]
+        if not self.header:
+            raise ValueError("the header must name at least one column")
+        self.rows = [
+            [cell_text(value) for value in _items(row, "each row")]
+            for row in as_list(rows, "the rows")
+        ]
         for row in self.rows:
             if len(row) != len(self.header):
                 raise ValueError(f"the row {row} does not fit the header {self.header}")
+        self.title = "" if title is None else str(title)
+        cells = as_list(marked, "marked")
+        if not all(is_list(cell) and np.shape(cell) == (2,) for cell in cells):
+            raise ValueError(f"marked must be a list of (row, column), not {marked!r:.80}")
+        self.marked = {(row, column) for row, column in cells}
 
     @classmethod
-    def from_columns(cls, columns: Mapping[str, Iterable], title: str = "") -> "Table":
+    def from_columns(cls, columns: Mapping[str, Iterable[object]], title: str = "") -> "Table":
         """A table from a dict of equally long columns."""
-        return cls(list(columns), zip(*columns.values(), strict=True), title)
+        as_dict(columns, "the columns", "{'units': [1, 2]}")
+        values = [_items(column, f"the column {name!r}") for name, column in columns.items()]
+        if len(set(map(len, values))) > 1:
+            lengths = dict(zip(columns, map(len, values)))
+            raise ValueError(f"the columns must be equally long; their lengths are {lengths}")
+        return cls(list(columns), zip(*values), title)
 
-    def _cells(self, escape: Any, normal: str, marked: str) -> list[list[str]]:
+    def _cells(self, escape: Callable[[str], str], mark: str) -> list[list[str]]:
+        """The escaped cells, with each marked one put into the template ``mark``."""
         return [
             [
-                (marked if (i, j) in self.marked else normal) % escape(text)
+                mark % escape(text) if (i, j) in self.marked else escape(text)
                 for j, text in enumerate(row)
             ]
             for i, row in enumerate(self.rows)
@@ -134,18 +188,16 @@ class Table:
         return [max(map(len, column)) for column in columns]
 
     def __repr__(self) -> str:
-        rows = [list(map(terminal_text, self.header))]
-        rows += self._cells(terminal_text, "%s", "[%s]")
-        widths = [max(map(_width, column)) for column in zip(*rows)]
-        lines = [
-            "  ".join(text + " " * (w - _width(text)) for text, w in zip(row, widths))
-            for row in rows
-        ]
-        title = [terminal_text(self.title)] if self.title else []
-        return "\n".join(title + [line.rstrip() for line in lines])
+        rows = [list(map(_printable, self.header)), *self._cells(_printable, "[%s]")]
+        widths = [max(map(text_width, column)) for column in zip(*rows)]
+        lines = [_printable(self.title)] if self.title else []
+        for row in rows:
+            padded = (text + " " * (w - text_width(text)) for text, w in zip(row, widths))
+            lines.append("  ".join(padded).rstrip())
+        return "\n".join(lines)
 
-    def _repr_html_(self) -> str:
-        # Colours are translucent, so that they suit a light and a dark page.
+    def as_html(self) -> str:
+        """Styles are inline, and colours translucent to suit a light and a dark page."""
         cell = "padding:.2em .6em;text-align:left;vertical-align:top;"
         styles = [
             cell + ("white-space:nowrap" if n <= _SHORT else f"min-width:{min(5 + n // 6, 15)}em")
@@ -157,7 +209,7 @@ class Table:
             '<tr style="border-top:1px solid #8884">'
             + "".join(f'<td style="{s}">{text}</td>' for s, text in zip(styles, row))
             + "</tr>"
-            for row in self._cells(_html_cell, "%s", mark)
+            for row in self._cells(_html_cell, mark)
         )
         title = f"<div><b>{html_text(self.title)}</b></div>" if self.title else ""
         return (
@@ -167,12 +219,13 @@ class Table:
             f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
         )
 
-    def _repr_latex_(self) -> str:
+    def as_latex(self) -> str:
+        """A long or wordy table breaks across pages; any other is shrunk to fit the line."""
         longest = self._longest()
         breakable = max(longest) > _WRAP_FROM or len(self.rows) > 36
         # Underlined text cannot wrap.
         mark = r"\textbf{%s}" if breakable else r"\underline{\textbf{%s}}"
-        body = "".join(" & ".join(row) + "\\\\\n" for row in self._cells(_tex, "%s", mark))
+        body = "".join(" & ".join(row) + "\\\\\n" for row in self._cells(_tex, mark))
         names = " & ".join(rf"\textbf{{{_tex(name)}}}" for name in self.header)
         head = rf"\hline {names}\\\hline"
         if breakable:
@@ -184,24 +237,33 @@ class Table:
                 r"\end{tabular}}\noindent\ifdim\wd0>\linewidth"
                 r"\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi"
             )
-        title = rf"\noindent\textbf{{{_tex(self.title)}}}\par\nopagebreak " * bool(self.title)
+        title = rf"\noindent\textbf{{{_tex(self.title)}}}\par\nopagebreak " if self.title else ""
         return rf"\begingroup\small\par\medskip {title}{table}\par\medskip\endgroup"
+
+    def _repr_html_(self) -> str:
+        return self.as_html()
+
+    def _repr_latex_(self) -> str:
+        return self.as_latex()
 
 
 class ShownAsTables:
-    """Gives a result its notebook and terminal forms, from its ``_tables``."""
+    """Gives a result its notebook and terminal forms. A subclass defines ``as_tables``."""
 
-    def _tables(self) -> list[Table]:
+    def as_tables(self) -> list[Table]:
         raise NotImplementedError
 
-    def __str__(self) -> str:
-        return "\n\n".join(map(repr, self._tables()))
+    def as_html(self) -> str:
+        return "".join(table.as_html() for table in self.as_tables())
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+    def __str__(self) -> str:
+        return "\n\n".join(map(repr, self.as_tables()))
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         return {"text/plain": str(self)}
 
     def _repr_html_(self) -> str:
-        return "".join(table._repr_html_() for table in self._tables())
+        return self.as_html()
 
     def _repr_latex_(self) -> str:
-        return "\n".join(table._repr_latex_() for table in self._tables())
+        return "\n".join(table.as_latex() for table in self.as_tables())

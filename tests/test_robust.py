@@ -34,8 +34,6 @@ def test_against_enumeration_of_the_worst_case(seed):
             designs[x] = float(capacity), (1 - (1 - units) ** x).prod()
     top = max(designs.values())
     assert designs[line.max_capacity().counts][0] == line.max_capacity().capacity == top[0]
-    # The exact check that follows HiGHS would hide a wrong programme.
-    assert designs[tuple(line._integer_programme())][0] == top[0]
     assert designs[line.most_reliable(units).counts] == pytest.approx(top)
     unbeaten = {
         a

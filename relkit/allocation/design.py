@@ -1,20 +1,17 @@
 """A chosen design, and what it achieves."""
 
-import decimal
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from relkit.allocation.problem import Stage, checked_stages, resources_of
-from relkit.checks import Exact, listing, plain
-from relkit.structures import decisions
+from relkit.allocation.problem import Counts, GivenStructure, Problem, Stage, StageUnits
+from relkit.checks import as_list
+from relkit.exact_numbers import PRECISE, plain, plain_use
 from relkit.structures.network import Network
+from relkit.structures.redundancy import Chances
 from relkit.table import ShownAsTables, Table, cell_text
-
-Counts = Sequence[Sequence[int]]  # for each stage, the units of each of its parts
-PRECISE = decimal.Context(prec=90)
 
 
 class Units(NamedTuple):
@@ -44,6 +41,9 @@ class Design(ShownAsTables):
         For each stage, the units of each of its parts.
     stages, structure, limits, target
         The problem that was solved.
+    worst_case_used : dict or None
+        From a :class:`ProductionLine` whose uses are uncertain. ``used`` is then the
+        nominal use, and this the use that the limits must cover.
     """
 
     counts: tuple[int, ...]
@@ -57,6 +57,7 @@ class Design(ShownAsTables):
     bound: float | None = field(default=None, repr=False)
     limits: dict[str, float] = field(default_factory=dict, repr=False)
     target: float | None = field(default=None, repr=False)
+    worst_case_used: dict[str, float] | None = field(default=None, repr=False)
 
     @property
     def units(self) -> tuple[Units, ...]:
@@ -68,105 +69,97 @@ class Design(ShownAsTables):
             if count
         )
 
-    def _tables(self) -> list[Table]:
-        named = any(p.name != s.name for s in self.stages for p in s.parts)
+    def as_tables(self) -> list[Table]:
+        totals = [
+            ("reliability", self.reliability),
+            ("unreliability", self.unreliability),
+            *self._use_rows(),
+            ("status", self._status()),
+        ]
+        return [self._stage_table(), Table(["system", ""], totals)]
+
+    def _stage_table(self) -> Table:
         rows = []
         for stage, counts in zip(self.stages, self.part_counts):
-            fitted = [(p.name, n) for p, n in zip(stage.parts, counts) if n]
-            works: Any = stage.reliability(counts)
-            for part, count in fitted or [("–", 0)]:
-                rows.append([stage.name, *[part] * named, count, works])
-                works = ""
-        status = "proven optimal" if self.optimal else "not proven optimal"
-        if not self.optimal and self.bound is not None:
-            beyond = "is more reliable" if self.target is None else "needs less"
-            status += f"; no design {beyond} than {cell_text(self.bound)}"
-        totals: list[Any] = [("reliability", self.reliability)]
-        totals.append(("unreliability", self.unreliability))
+            fitted = [(part.name, n) for part, n in zip(stage.parts, counts) if n]
+            for i, (part, count) in enumerate(fitted or [("–", 0)]):
+                rows.append((stage.name, part, count, "" if i else stage.reliability(counts)))
+        columns = dict(zip(["stage", "part", "units", "stage reliability"], zip(*rows)))
+        if all(part.name == stage.name for stage in self.stages for part in stage.parts):
+            del columns["part"]
+        return Table.from_columns(columns)
+
+    def _use_rows(self) -> list[tuple[str, str]]:
+        rows = []
         for name, used in self.used.items():
-            text = f"{used:.15g}"
-            if (limit := self.limits.get(name)) is not None:
-                left = Decimal(repr(limit)) - Decimal(repr(used))
-                text += f" of {limit:.15g} ({float(left):.15g} left)"
-            totals.append((name, text))
-        return [
-            Table(["stage", *["part"] * named, "units", "stage reliability"], rows),
-            Table(["system", ""], [*totals, ("status", status)]),
-        ]
+            limit = self.limits.get(name)
+            if self.worst_case_used is None:
+                rows.append((name, _use_text(used, limit)))
+            else:
+                rows.append((f"{name}, nominal", _use_text(used, None)))
+                rows.append((f"{name}, worst case", _use_text(self.worst_case_used[name], limit)))
+        return rows
+
+    def _status(self) -> str:
+        if self.optimal:
+            return "proven optimal"
+        if self.bound is None:
+            return "not proven optimal"
+        beyond = "is more reliable" if self.target is None else "needs less"
+        return f"not proven optimal; no design {beyond} than {cell_text(self.bound)}"
 
 
-def checked_structure(stages: Sequence[Stage], structure: Any) -> Network | None:
-    if structure is None:
-        return None
-    if not isinstance(structure, Network):
-        if not isinstance(structure, list | tuple | set):
-            raise ValueError(f"structure must be a Network or a list of paths, not {structure!r}")
-        structure = Network([[str(name) for name in path] for path in structure], 0.5)
-    names = [stage.name for stage in stages]
-    parts = [str(part) for part in structure.parts]
-    if unknown := sorted(set(parts) - set(names)):
-        raise ValueError(f"no stage is named {listing(unknown)}; the stages are {listing(names)}")
-    if unused := sorted(set(names) - set(parts)):
-        raise ValueError(f"no path passes through the stage {listing(unused)}")
-    return structure
+def _use_text(used: float, limit: float | None) -> str:
+    if limit is None:
+        return f"{used:.15g}"
+    left = PRECISE.subtract(Decimal(repr(limit)), Decimal(repr(used)))
+    return f"{used:.15g} of {limit:.15g} ({float(left):.15g} left)"
 
 
-def stage_of_part(stages: Sequence[Stage], network: Network) -> list[int]:
-    position = {stage.name: i for i, stage in enumerate(stages)}
-    return [position[str(part)] for part in network.parts]
-
-
-def system_chances(
-    stages: Sequence[Stage], counts: Counts, network: Network | None
-) -> tuple[Decimal, Decimal]:
-    with decimal.localcontext(PRECISE):
-        pairs = [stage._chances(n) for stage, n in zip(stages, counts)]
-        if network is not None:
-            pairs = [pairs[i] for i in stage_of_part(stages, network)]
-            works, fails = (
-                Decimal(decisions.chance_of(end, network._layers, pairs))
-                for end in (decisions.WORKS, decisions.FAILED)
-            )
-            return works, fails
-        works, fails = Decimal(1), Decimal(0)
-        for stage_works, stage_fails in pairs:
-            fails += works * stage_fails
-            works *= stage_works
-        return works, fails
-
-
-def total_use(stages: Sequence[Stage], counts: Counts, resource: str) -> Exact:
-    return sum([stage._use(resource, n) for stage, n in zip(stages, counts)])
+def _never_overstated(chances: Chances) -> float:
+    """R as a float, rounded down so that a design meets its own reliability as a target."""
+    reliability = float(chances.works)
+    excess = PRECISE.subtract(Decimal(repr(reliability)), chances.works)
+    if excess > PRECISE.scaleb(min(chances), -25):
+        return math.nextafter(reliability, 0)
+    return reliability
 
 
 def make_design(
-    stages: tuple[Stage, ...],
+    problem: Problem,
     counts: Counts,
-    network: Network | None = None,
-    limits: Mapping[str, Exact] | None = None,
-    **outcome: Any,
+    optimal: bool = False,
+    bound: float | None = None,
+    target: float | None = None,
+    quickly: bool = False,
 ) -> Design:
-    works, fails = system_chances(stages, counts, network)
-    reliability = float(works)
-    # Never overstated, so that a design meets its own reliability as a target.
-    if PRECISE.subtract(Decimal(repr(reliability)), works) > min(works, fails).scaleb(-25):
-        reliability = math.nextafter(reliability, 0)
-    if outcome.get("optimal"):
-        outcome.setdefault("bound", reliability)
+    """Work out what some units achieve, from the model and not from the method's figures.
+
+    A ``target`` must be known to be reached. ``quickly`` is as in :meth:`Problem.chances`.
+    """
+    chances = problem.chances(counts, quickly)
+    reliability = _never_overstated(chances)
+    if quickly and target is not None and math.isclose(reliability, target, rel_tol=1e-12):
+        reliability = max(reliability, target)  # floats can fall an ulp short
+    limits = problem.limits
     return Design(
         counts=tuple(map(sum, counts)),
         reliability=reliability,
-        unreliability=float(fails),
-        used={r: plain(total_use(stages, counts, r)) for r in resources_of(stages)},
+        unreliability=float(chances.fails),
+        used={r: plain_use(problem.use(r, counts), limits.get(r)) for r in problem.resources},
         part_counts=tuple(map(tuple, counts)),
-        stages=stages,
-        structure=network,
-        limits={name: plain(limit) for name, limit in (limits or {}).items()},
-        **outcome,
+        stages=problem.stages,
+        structure=problem.network,
+        optimal=optimal,
+        bound=reliability if optimal and bound is None else bound,
+        limits={name: plain(limit) for name, limit in limits.items()},
+        target=target,
     )
 
 
-def evaluate(stages: Iterable[Stage], counts: Sequence[Any], *, structure: Any = None) -> Design:
+def evaluate(
+    stages: Iterable[Stage], counts: Sequence[StageUnits], *, structure: GivenStructure = None
+) -> Design:
     """The reliability and resource use of a design that you choose.
 
     Parameters
@@ -183,8 +176,8 @@ def evaluate(stages: Iterable[Stage], counts: Sequence[Any], *, structure: Any =
     >>> evaluate([Stage("A", 0.5, cost=2), Stage("B", 0.7, cost=3)], [2, 1])
     Design(counts=(2, 1), reliability=0.525, unreliability=0.475, used={'cost': 7}, optimal=False)
     """  # noqa: E501
-    stages = checked_stages(stages)
-    if len(counts) != len(stages):
-        raise ValueError(f"there are {len(stages)} stages, but {len(counts)} counts")
-    checked = [stage._counts(units) for stage, units in zip(stages, counts)]
-    return make_design(stages, checked, checked_structure(stages, structure))
+    problem = Problem.checked(stages, structure=structure)
+    counts = as_list(counts, "counts")
+    if len(counts) != len(problem.stages):
+        raise ValueError(f"there are {len(problem.stages)} stages, but {len(counts)} counts")
+    return make_design(problem, [s.checked_counts(n) for s, n in zip(problem.stages, counts)])

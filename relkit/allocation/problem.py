@@ -1,15 +1,31 @@
-"""The one problem model: stages, each filled with units of one or more parts."""
+"""The one problem model: stages, each filled with units of one or more parts.
+
+Users build each :class:`Part` and :class:`Stage`. Every method gathers them into a
+checked :class:`Problem`, and asks two things of any choice of units: its ``chances``
+of working, and its ``use`` of a resource.
+"""
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
-from typing import Any
+from decimal import Decimal, localcontext
+from typing import TypeAlias
 
-from relkit.checks import Exact, amount, as_decimal, listing, probability, whole
+from relkit.checks import as_dict, flag, is_list, is_number, listing, probability, whole
+from relkit.exact_numbers import PRECISE, Exact, amount, as_decimal, limit_on
+from relkit.structures import decisions
+from relkit.structures.network import Network, checked_paths
+from relkit.structures.redundancy import Chances, Group, Redundancy, redundancy_of
 
-_ONE = Decimal(1)
+Use: TypeAlias = float | Exact | Callable[[int], float | Exact]  # of one unit, or of n in all
+StageUnits: TypeAlias = int | Sequence[int]  # a number, or one for each part
+Counts: TypeAlias = Sequence[Sequence[int]]  # for each stage, the units of each of its parts
+Limits: TypeAlias = Mapping[str, float | Exact]
+ExactLimits: TypeAlias = Mapping[str, Exact]
+GivenStructure: TypeAlias = Network | Collection[Iterable[Hashable]] | None
+
+_LARGE_DIAGRAM = 50_000  # nodes; from there decimal arithmetic takes a noticeable time
 
 
 @dataclass(frozen=True, init=False)
@@ -36,47 +52,52 @@ class Part:
 
     name: str
     reliability: float
-    uses: Mapping[str, Any] = field(hash=False)
-    _failure: Decimal = field(repr=False, compare=False)
-    _linear: bool = field(repr=False, compare=False)
+    uses: Mapping[str, Exact | Callable[[int], float | Exact]] = field(hash=False)
+    chances: Chances = field(init=False, repr=False, compare=False)
+    linear: bool = field(init=False, repr=False, compare=False)  # no use is a function
 
     def __init__(
         self,
         name: object,
-        reliability: float,
-        cost: Any = None,
+        reliability: float | Decimal,
+        cost: Use | None = None,
         *,
-        uses: Mapping[str, Any] | None = None,
+        uses: Mapping[str, Use] | None = None,
     ) -> None:
         number = probability(reliability, f"the reliability of {name!r}")
-        amounts = {} if cost is None else {"cost": cost}
-        if uses is not None:
-            if not isinstance(uses, Mapping) or (amounts and "cost" in uses):
-                raise ValueError(
-                    f"the uses of {name!r} must be a dict such as {{'weight': 3}}, "
-                    f"with the cost given only once, not {uses!r}"
-                )
-            amounts.update(uses)
-        linear = True
-        for resource, use in amounts.items():
-            if callable(use):
-                linear = False
-            else:
-                amounts[resource] = amount(use, f"the {resource} of {name!r}")
-        vars(self).update(
-            name=str(name),
-            reliability=number,
-            uses=amounts,
-            _failure=_ONE - as_decimal(reliability),
-            _linear=linear,
-        )
+        works = as_decimal(reliability)
+        amounts = _checked_uses(name, cost, uses)
+        freeze = object.__setattr__  # the way to fill in a frozen dataclass
+        freeze(self, "name", str(name))
+        freeze(self, "reliability", number)
+        freeze(self, "uses", amounts)
+        freeze(self, "chances", Chances(works, PRECISE.subtract(1, works)))
+        freeze(self, "linear", not any(map(callable, amounts.values())))
 
-    def _use(self, resource: str, count: int) -> Exact:
+    def use(self, resource: str, count: int) -> Exact:
+        """What so many units use in all."""
         use = self.uses.get(resource, 0)
         if not callable(use):
             return use * count
         name = f"the {resource} of {count} units of {self.name!r}"
         return amount(use(count), name) if count else 0
+
+
+def _checked_uses(
+    name: object, cost: Use | None, uses: Mapping[str, Use] | None
+) -> dict[str, Exact | Callable[[int], float | Exact]]:
+    given = {} if cost is None else {"cost": cost}
+    if uses is not None:
+        if not isinstance(uses, Mapping) or (given and "cost" in uses):
+            raise ValueError(
+                f"the uses of {name!r} must be a dict such as {{'weight': 3}}, "
+                f"with the cost given only once, not {uses!r}"
+            )
+        given.update(uses)
+    return {
+        resource: use if callable(use) else amount(use, f"the {resource} of {name!r}")
+        for resource, use in given.items()
+    }
 
 
 @dataclass(frozen=True, init=False)
@@ -119,9 +140,9 @@ class Stage:
         self,
         name: object,
         reliability: float | None = None,
-        cost: Any = None,
+        cost: Use | None = None,
         *,
-        uses: Mapping[str, Any] | None = None,
+        uses: Mapping[str, Use] | None = None,
         parts: Iterable[Part] | None = None,
         min_units: int | None = None,
         max_units: int | None = None,
@@ -130,81 +151,77 @@ class Stage:
     ) -> None:
         if parts is None and reliability is not None:
             parts = (Part(name, reliability, cost, uses=uses),)
+        elif parts is not None and reliability is None and cost is None and uses is None:
+            parts = _checked_parts(name, parts)
         else:
-            parts = tuple(parts or ())
-            alone = reliability is None and cost is None and uses is None
-            if not (alone and parts and all(isinstance(p, Part) for p in parts)):
-                raise ValueError(
-                    f"stage {name!r} needs either a reliability and its cost, "
-                    "or parts=[Part(...), ...]"
-                )
-            _refuse_repeats(parts, f"stage {name!r} has more than one part")
-        if needed != 1:
-            needed = whole(needed, f"needed, in stage {name!r},", least=1)
-        least = needed
+            raise ValueError(
+                f"stage {name!r} needs either a reliability and its cost, or parts=[Part(...), ...]"
+            )
+        where = f"in stage {name!r}"
+        least = needed = whole(needed, f"needed, {where},", least=1)
         if min_units is not None:
-            least = whole(min_units, f"min_units, in stage {name!r},")
-        if max_units is not None and not (type(max_units) is int and max_units > least):
-            max_units = whole(max_units, f"max_units, in stage {name!r},", max(least, 1))
-        vars(self).update(
-            name=str(name),
-            parts=parts,
-            min_units=least,
-            max_units=max_units,
-            needed=int(needed),
-            cold=bool(cold),
-        )
+            least = whole(min_units, f"min_units, {where},")
+        if max_units is not None:
+            max_units = whole(max_units, f"max_units, {where},", least or 1)
+        freeze = object.__setattr__
+        freeze(self, "name", str(name))
+        freeze(self, "parts", parts)
+        freeze(self, "min_units", least)
+        freeze(self, "max_units", max_units)
+        freeze(self, "needed", needed)
+        freeze(self, "cold", flag(cold, f"cold, {where},"))
 
-    def reliability(self, units: int | Sequence[int]) -> float:
+    def reliability(self, units: StageUnits) -> float:
         """The stage's reliability with so many units, or so many of each part."""
-        return float(self._chances(self._counts(units))[0])
+        return float(self.chances(self.checked_counts(units)).works)
 
-    def _counts(self, units: Any) -> tuple[int, ...]:
-        counts = tuple(units) if isinstance(units, Iterable) else (units,)
+    @property
+    def redundancy(self) -> Redundancy:
+        """The rule by which the stage's units stand in for each other."""
+        return redundancy_of(self.needed, self.cold)
+
+    @property
+    def linear(self) -> bool:
+        return all(part.linear for part in self.parts)
+
+    def checked_counts(self, units: StageUnits) -> tuple[int, ...]:
+        """A user's choice of units, as a count for each part."""
+        counts = tuple(units) if isinstance(units, Iterable) and is_list(units) else (units,)
         if len(counts) != len(self.parts):
             raise ValueError(
                 f"stage {self.name!r} has {len(self.parts)} parts, and needs a count "
                 f"for each, not {units!r}"
             )
-        if self.cold and sum(map(bool, counts)) > 1:
+        checked = tuple(whole(n, f"the units of stage {self.name!r}") for n in counts)
+        if not self.redundancy.can_mix and sum(map(bool, checked)) > 1:
             raise ValueError(f"the cold stage {self.name!r} cannot mix parts: {units}")
-        return tuple(whole(n, f"the units of stage {self.name!r}") for n in counts)
+        return checked
 
-    def _use(self, resource: str, counts: Sequence[int]) -> Exact:
+    def groups(self, counts: Sequence[int]) -> list[Group]:
+        """The units, in the form that a :class:`Redundancy` takes."""
+        return [(part.chances, n) for part, n in zip(self.parts, counts) if n]
+
+    def chances(self, counts: Sequence[int]) -> Chances:
+        with localcontext(PRECISE):
+            return self.redundancy.chances(self.groups(counts))
+
+    def use(self, resource: str, counts: Sequence[int]) -> Exact:
         total: Exact = 0
         for part, count in zip(self.parts, counts):
-            total += part._use(resource, count)
+            total += part.use(resource, count)
         return total
 
-    def _chances(self, counts: Sequence[int]) -> tuple[Decimal, Decimal]:
-        """R and F in decimal arithmetic, so that 0.7 doubled is exactly 0.91."""
-        if self.needed == 1 and not self.cold:
-            fails = _ONE
-            for part, count in zip(self.parts, counts):
-                if count:
-                    fails *= part._failure**count
-            return 1 - fails, fails
-        spares = sum(counts) - self.needed
-        fitted = [(p._failure, n) for p, n in zip(self.parts, counts) if n]
-        if spares < 0 or (self.cold and fitted[0][0] == 1):
-            return Decimal(0), _ONE
-        if self.cold:
-            return _cold_chances((1 - fitted[0][0]) ** self.needed, spares)
-        working = [_ONE] + [Decimal(0)] * (self.needed - 1)  # P(exactly k units work)
-        for q, count in fitted:
-            for _ in range(count):
-                working = [a * q + b * (1 - q) for a, b in zip(working, [Decimal(0), *working])]
-        fails = sum(working, Decimal(0))
-        return 1 - fails, fails
 
-
-def _cold_chances(no_failure: Decimal, spares: int) -> tuple[Decimal, Decimal]:
-    """Failures are Poisson, and the stage works while they do not outnumber the spares."""
-    mean = -no_failure.ln()
-    terms = [no_failure]
-    while len(terms) <= spares + 1 or terms[-1] > terms[spares + 1].scaleb(-40):
-        terms.append(terms[-1] * mean / len(terms))
-    return sum(terms[: spares + 1], Decimal(0)), sum(terms[spares + 1 :], Decimal(0))
+def _checked_parts(stage: object, parts: Iterable[Part]) -> tuple[Part, ...]:
+    found = tuple(parts) if type(parts) is list or is_list(parts) else ()
+    if not found or not all(isinstance(part, Part) for part in found):
+        raise ValueError(
+            f"stage {stage!r} needs either a reliability and its cost, or a list of parts, "
+            f"as in parts=[Part(...), ...], not {parts!r:.80}"
+        )
+    if len(found) > 1:
+        _refuse_repeats(found, f"stage {stage!r} has more than one part")
+    return found
 
 
 def _refuse_repeats(named: Sequence[Part] | Sequence[Stage], complaint: str) -> None:
@@ -214,8 +231,107 @@ def _refuse_repeats(named: Sequence[Part] | Sequence[Stage], complaint: str) -> 
         raise ValueError(f"{complaint} named {repeated!r}: give each its own name")
 
 
-def checked_stages(stages: Iterable[Stage]) -> tuple[Stage, ...]:
-    found = tuple(stages) if isinstance(stages, Iterable) else ()
+@dataclass(frozen=True)
+class Problem:
+    """Stages, the limits on what they use, and how they are connected.
+
+    Attributes
+    ----------
+    stages : tuple of Stage
+    limits : dict
+        Exact amounts. Of equally reliable designs, the best uses least of the first.
+    network : Network or None
+        None for stages in series.
+    mixing : bool
+        Whether one stage may hold units of different parts.
+    """
+
+    stages: tuple[Stage, ...]
+    limits: ExactLimits = field(default_factory=dict)
+    network: Network | None = None
+    mixing: bool = True
+
+    @classmethod
+    def checked(
+        cls,
+        stages: Iterable[Stage],
+        limits: Limits | None = None,
+        structure: GivenStructure = None,
+        mixing: bool = True,
+    ) -> "Problem":
+        """A problem from a user's arguments."""
+        stages = _checked_stages(stages)
+        return cls(
+            stages,
+            {} if limits is None else _checked_limits(stages, limits),
+            None if structure is None else _checked_network(stages, structure),
+            flag(mixing, "mixing"),
+        )
+
+    @property
+    def resources(self) -> list[str]:
+        """The resources' names, with cost first because it breaks ties."""
+        return _resources(self.stages)
+
+    def check_resource(self, name: str) -> None:
+        _check_resource(name, self.resources)
+
+    def check_bounded(self, *also_limited: str) -> None:
+        """Refuse a stage in which more units would always help, and always fit."""
+        limited = [*self.limits, *also_limited]
+        for stage in self.stages:
+            if stage.max_units is not None:
+                continue
+            for part in stage.parts:
+                if 0 < part.chances.fails < 1 and not any(map(part.uses.get, limited)):
+                    raise ValueError(
+                        f"nothing bounds the number of units in stage {stage.name!r}: "
+                        f"set max_units, or limit a resource that {part.name!r} uses"
+                    )
+
+    def use(self, resource: str, counts: Counts) -> Exact:
+        """What a whole design uses."""
+        return sum([stage.use(resource, n) for stage, n in zip(self.stages, counts)])
+
+    def stage_indices(self, network: Network) -> list[int]:
+        """For each of the network's parts, the stage that plays it."""
+        position = {stage.name: i for i, stage in enumerate(self.stages)}
+        return [position[str(part)] for part in network.parts]
+
+    @property
+    def has_large_network(self) -> bool:
+        if self.network is None:
+            return False
+        return decisions.count_nodes(self.network.layers) > _LARGE_DIAGRAM
+
+    def chances(self, counts: Counts, quickly: bool = False) -> Chances:
+        """A whole design's R and F. With ``quickly``, a large network is done in floats."""
+        with localcontext(PRECISE):
+            each = [s.redundancy.chances(s.groups(n)) for s, n in zip(self.stages, counts)]
+            if self.network is None:
+                return _in_series(each)
+            each = [each[i] for i in self.stage_indices(self.network)]
+            return _in_network(each, self.network, quickly and self.has_large_network)
+
+
+def _in_series(stages: Iterable[Chances]) -> Chances:
+    """F is summed over the first stage to fail, since 1 - R would lose its digits."""
+    works, fails = Decimal(1), Decimal(0)
+    for stage_works, stage_fails in stages:
+        fails += works * stage_fails
+        works *= stage_works
+    return Chances(works, fails)
+
+
+def _in_network(parts: Sequence[Chances], network: Network, in_floats: bool) -> Chances:
+    pairs = [(float(works), float(fails)) for works, fails in parts] if in_floats else parts
+    works = decisions.chance_of(decisions.WORKS, network.layers, pairs)
+    fails = decisions.chance_of(decisions.FAILED, network.layers, pairs)
+    return Chances(as_decimal(works), as_decimal(fails))
+
+
+def _checked_stages(stages: Iterable[Stage]) -> tuple[Stage, ...]:
+    found = tuple(stages) if is_list(stages) else ()
     if not found or not all(isinstance(stage, Stage) for stage in found):
         raise ValueError(
             "stages must be a list of Stage objects, such as "
@@ -225,39 +341,55 @@ def checked_stages(stages: Iterable[Stage]) -> tuple[Stage, ...]:
     return found
 
 
-def resources_of(stages: Sequence[Stage]) -> list[str]:
-    """The resources' names, with cost first because it breaks ties."""
-    names = {r: 0 for stage in stages for part in stage.parts for r in part.uses}
+def _resources(stages: Sequence[Stage]) -> list[str]:
+    names = {name: None for stage in stages for part in stage.parts for name in part.uses}
     return sorted(names, key=lambda name: name != "cost")
 
 
-def check_resource(name: str, known: Sequence[str]) -> None:
-    if name not in known:
+def _check_resource(name: str, known: Sequence[str]) -> None:
+    if not isinstance(name, Hashable) or name not in known:
         raise ValueError(
             f"no part has a resource named {name!r}; the resources are {listing(known)}"
         )
 
 
-def checked_limits(stages: Sequence[Stage], limits: Any) -> dict[str, Exact]:
-    """The limits as exact amounts, in the order of the resources."""
-    if not isinstance(limits, Mapping):
-        raise ValueError(f"limits must be a dict such as {{'cost': 11}}, not {limits!r}")
-    known = resources_of(stages)
-    for name in limits:
-        check_resource(name, known)
-    names = sorted(limits, key=known.index)
-    return {
-        name: amount(limits[name], f"the limit on {name}")
-        for name in names
-        if limits[name] != math.inf
-    }
+def _checked_limits(stages: Sequence[Stage], limits: Limits) -> dict[str, Exact]:
+    """The finite limits as exact amounts, in the order of the resources."""
+    known = _resources(stages)
+    for name in as_dict(limits, "limits", "{'cost': 11}"):
+        _check_resource(name, known)
+    parts = [part for stage in stages for part in stage.parts]
+    checked = {}
+    for name in sorted(limits, key=known.index):
+        if is_number(limits[name]) and limits[name] == math.inf:
+            continue
+        uses = [part.uses.get(name) for part in parts]
+        uses += [part.use(name, 1) for part in parts if not part.linear]
+        checked[name] = limit_on(uses, limits[name], f"the limit on {name}")
+    return checked
 
 
-def check_bounded(stages: Sequence[Stage], limited: Iterable[str]) -> None:
-    for stage in stages:
-        for part in stage.parts if stage.max_units is None else ():
-            if 0 < part._failure < 1 and not any(map(part.uses.get, limited)):
+def _checked_network(stages: Sequence[Stage], structure: GivenStructure) -> Network:
+    """The structure as a network whose parts are exactly the stages."""
+    names = [stage.name for stage in stages]
+    if not isinstance(structure, Network):
+        if not isinstance(structure, list | tuple | set):
+            raise ValueError(
+                f"structure must be a Network or a list of paths, not {structure!r:.80}"
+            )
+        for path in structure:
+            if isinstance(path, str) and path in names and not set(path) <= set(names):
                 raise ValueError(
-                    f"nothing bounds the number of units in stage {stage.name!r}: "
-                    f"set max_units, or limit a resource that {part.name!r} uses"
+                    f"the path {path!r} would be read letter by letter: put each path in a "
+                    f"list of its own, as in [[{path!r}], ...]"
                 )
+        structure = Network([list(map(str, path)) for path in checked_paths(structure)], 0.5)
+    parts = [str(part) for part in structure.parts]
+    if unknown := sorted(set(parts) - set(names)):
+        raise ValueError(f"no stage is named {listing(unknown)}; the stages are {listing(names)}")
+    if unused := sorted(set(names) - set(parts)):
+        raise ValueError(f"no path passes through the stage {listing(unused)}")
+    if len(parts) > len(names):
+        repeated = Counter(parts).most_common(1)[0][0]
+        raise ValueError(f"two parts of the network are named {repeated}: rename one")
+    return structure

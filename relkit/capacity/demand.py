@@ -1,55 +1,32 @@
-"""Demand, as the capacity model sees it: the chance and the size of a shortfall."""
+"""Demand, as the capacity model sees it: the chance and the size of a shortfall.
+
+A :class:`Law` and a :class:`Sample` answer the same four questions about a position z:
+``reach``, ``exceeded_with``, ``shortfall`` and ``position_for``. For a law the expected
+shortfall is an area, E(Z - z)+ = the integral of P(Z > u) over u > z. It is tabulated
+once, from the far tail inwards, so that a tiny shortfall keeps its digits.
+"""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
+import scipy
 
-from relkit.checks import non_negative
+from relkit.capacity.areas import fine_panels, panel_areas
+from relkit.checks import non_negative, warn
 
-# Lobatto's rule looks at the ends of a panel, so a kink cannot hide beside them.
-_LEGENDRE = np.polynomial.Legendre.basis(8)
-_NODES = np.concatenate([[-1], _LEGENDRE.deriv().roots(), [1]])
-_WEIGHTS = 2 / (72 * _LEGENDRE(_NODES) ** 2)
+if TYPE_CHECKING:
+    FrozenLaw: TypeAlias = scipy.stats.distributions.rv_frozen
+
 _NO_MEAN = "demand must have a finite mean, and this law's tail is too heavy for one"
-
-
-def _areas(curve: Callable, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    half = (right - left) / 2
-    return half * (curve((left + half)[:, None] + half[:, None] * _NODES) @ _WEIGHTS)
-
-
-def _panels(curve: Callable, edges: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
-    """Cut panels until the rule is accurate on each: their left ends, and areas.
-
-    Errors are judged against the area from a panel onwards, or ``floor`` if it is more.
-    """
-    left, right = edges[:-1], edges[1:]
-    area = _areas(curve, left, right)
-    allowed = 1e-11 * np.maximum(area[::-1].cumsum()[::-1], floor)
-    starts, areas = [], []
-    for level in range(40):
-        cuts = np.linspace(left, right, 5, axis=1)
-        left, right = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
-        finer = _areas(curve, left, right)
-        rough = np.abs(finer.reshape(-1, 4).sum(axis=1) - area) > allowed
-        # Some laws are computed with noise, which no cutting removes.
-        rough = np.repeat(rough & (level < 39 and rough.sum() < 1000), 4)
-        starts.append(left[~rough])
-        areas.append(finer[~rough])
-        left, right, area = left[rough], right[rough], finer[rough]
-        allowed = np.repeat(allowed, 4)[rough]
-        if not rough.any():
-            break
-    order = np.concatenate(starts).argsort()
-    return np.concatenate(starts)[order], np.concatenate(areas)[order]
+_NEGATIVE_SHARE = 0.02  # a normal law passes it once its sd is about half its mean
 
 
 class Law:
     """A scipy law. Positions z are in its standard form: demand = shift + scale z."""
 
-    def __init__(self, frozen: Any) -> None:
+    def __init__(self, frozen: "FrozenLaw") -> None:
         family = frozen.dist
         names = [name.strip() for name in (family.shapes or "").split(",") if name]
         given = dict(zip([*names, "loc", "scale"], frozen.args)) | frozen.kwds
@@ -62,30 +39,43 @@ class Law:
         self.mean = self.shift + self.scale * float(family.mean(*self._shapes))
         if not math.isfinite(self.mean):
             raise ValueError(_NO_MEAN)
+        negative = float(family.cdf(-self.shift / self.scale, *self._shapes))
+        if self.mean > 0 and negative > _NEGATIVE_SHARE:
+            warn(
+                f"much of this demand is negative ({negative:.0%} of the time). That lowers the "
+                "mean demand, and so understates the fill rate: use a law that starts at 0, "
+                "such as stats.truncnorm or stats.gamma"
+            )
 
-    def reach(self, z: Any) -> Any:
+    def reach(self, z: float | np.ndarray) -> np.ndarray:
         """P(Z >= z)."""
         return self._family.sf(z, *self._shapes)
 
-    def exceeded_with(self, chance: Any) -> Any:
-        return self._family.isf(chance, *self._shapes)
+    def exceeded_with(self, chance: float) -> float:
+        """The position that demand exceeds with this chance."""
+        return float(self._family.isf(chance, *self._shapes))
 
     def tabulate(self, rarest: float, smallest: float) -> None:
-        """Tabulate E(Z - z)+, from no capacity to beyond both these levels."""
+        """Tabulate E(Z - z)+ from no capacity upwards, as ``shortfall`` needs.
+
+        The table runs past a chance of ``rarest`` and past a shortfall of ``smallest``.
+        """
         chance, zero = rarest * 1e-3, -self.shift / self.scale
         while True:
             upper = np.geomspace(0.5, chance, 12 - int(math.log10(chance)))
-            marks = self.exceeded_with(np.append(1 - np.geomspace(1e-11, 0.3, 8), upper))
+            chances = np.append(1 - np.geomspace(1e-11, 0.3, 8), upper)
+            marks = self._family.isf(chances, *self._shapes)
             end = self.highest if self.highest < math.inf else max(marks[-1], zero + 1e-9)
             if not math.isfinite(end):
                 raise ValueError("scipy cannot follow this law's tail so far: ask for less")
             beyond = 0.0 if end == self.highest else self._tail(end, end - marks[-2])
             if beyond <= smallest:
                 break
-            if (chance := chance**2) < 1e-300:
+            chance = chance**2
+            if chance < 1e-300:
                 raise ValueError("this law's tail is too heavy for so high a reliability")
         edges = np.unique([zero, end, *marks[(marks > zero) & (marks < end)]])
-        starts, areas = _panels(self.reach, edges, smallest or 1e-3)
+        starts, areas = fine_panels(self.reach, edges, smallest or 1e-3)
         self._edges = np.append(starts, end)
         self._table = np.append(areas, beyond)[::-1].cumsum()[::-1]
 
@@ -97,8 +87,8 @@ class Law:
 
         total, ratio, edges = 0.0, math.inf, np.append(0, width * 2.0 ** np.arange(10))
         for _ in range(20):
-            total += _panels(moment, edges, total)[1].sum()
-            before, last = _areas(moment, edges[-3:-1], edges[-2:])
+            total += fine_panels(moment, edges, total)[1].sum()
+            before, last = panel_areas(moment, edges[-3:-1], edges[-2:])
             if last <= 1e-15 * total:
                 return total
             earlier, ratio = ratio, last / before
@@ -112,16 +102,17 @@ class Law:
     def shortfall(self, z: float) -> float:
         """E(Z - z)+."""
         after = min(int(np.searchsorted(self._edges, z)), len(self._edges) - 1)
-        between = _areas(self.reach, np.array([z]), self._edges[[after]])[0]
+        between = panel_areas(self.reach, np.array([z]), self._edges[[after]])[0]
         return float(self._table[after] + between)
 
     def position_for(self, shortfall: float) -> float:
-        from scipy.optimize import brentq
-
+        """The position at which E(Z - z)+ has fallen to this."""
         after = np.searchsorted(-self._table, -shortfall).clip(1, len(self._table) - 1)
         left, right = self._edges[after - 1 : after + 1]
         tolerance = 1e-13 * min(right - left, 1)
-        return brentq(lambda z: self.shortfall(z) - shortfall, left, right, xtol=tolerance)
+        return scipy.optimize.brentq(
+            lambda z: self.shortfall(z) - shortfall, left, right, xtol=tolerance
+        )
 
 
 class Sample:
@@ -129,18 +120,9 @@ class Sample:
 
     shift, scale = 0.0, 1.0
 
-    def __init__(self, values: Any) -> None:
-        try:
-            observed = np.asarray(values, dtype=float)
-        except (TypeError, ValueError):
-            observed = np.array([])
-        if observed.ndim != 1 or not observed.size:
-            raise ValueError(
-                "demand must be a frozen continuous scipy.stats distribution, such as "
-                f"stats.norm(100, 10), or a list of observed demands, not {values!r:.80}"
-            )
-        for value in observed[~(observed >= 0) | np.isinf(observed)][:1]:
-            non_negative(value, "an observed demand")
+    def __init__(self, values: Iterable[float]) -> None:
+        observed = _observations(values)
+        _check_not_a_table(values, observed)
         self._sorted = np.sort(observed)
         self.highest, self.mean = float(self._sorted[-1]), float(observed.mean())
 
@@ -160,10 +142,48 @@ class Sample:
         return float(((totals - size * shortfall) / np.arange(1, size + 1)).max())
 
 
-def as_demand(demand: Any) -> Law | Sample:
-    from scipy.stats import rv_continuous
+def _observations(values: Iterable[float]) -> np.ndarray:
+    """The values as an array of checked demands."""
+    try:
+        observed = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        observed = np.array([])
+    if observed.ndim != 1 or not observed.size or np.asarray(values).dtype.kind in "mM":
+        raise ValueError(
+            "demand must be a frozen continuous scipy.stats distribution, such as "
+            f"stats.norm(100, 10), or a list of observed demands, not {values!r:.80}"
+        )
+    if np.ma.is_masked(values):
+        raise ValueError("some observed demands are masked: leave them out, with .compressed()")
+    for value in observed[~(observed >= 0) | np.isinf(observed)][:1]:
+        non_negative(value, "an observed demand")
+    return observed
 
-    if isinstance(demand, rv_continuous) and not demand.shapes:
+
+def _check_not_a_table(values: object, observed: np.ndarray) -> None:
+    """Notice probabilities or counts, which would pass for observed demands."""
+    labels = np.asarray(getattr(values, "index", None))  # those of a pandas Series
+    by_demand = labels.dtype.kind in "iuf" and not np.array_equal(labels, range(len(observed)))
+    name, total = getattr(values, "name", None), observed.sum()
+    tallied = isinstance(name, str) and name in ("count", "proportion")  # by value_counts
+    adds_to_one = abs(total - 1) < 0.015 and observed.max() < 1
+    mend = "list each demand as often as it occurs, as in np.repeat([80, 100, 120], [2, 5, 3])"
+    if by_demand and abs(total - 1) < 0.015:
+        raise ValueError(
+            f"this Series looks like a table of probabilities, not observed demands: {mend}. "
+            "If its values really are the demands, give series.to_numpy()"
+        )
+    if adds_to_one or (labels.dtype.kind in "iuf" and tallied) or (by_demand and total == 100):
+        warn(
+            "these values are taken as observed demands, though they look like "
+            f"probabilities or counts. If they are, {mend}"
+        )
+
+
+def as_demand(demand: "FrozenLaw | Iterable[float]") -> Law | Sample:
+    continuous = scipy.stats.rv_continuous
+    if isinstance(demand, continuous) and not demand.shapes:
         demand = demand()
-    continuous = isinstance(getattr(demand, "dist", None), rv_continuous)
-    return Law(demand) if continuous else Sample(demand)
+    if isinstance(getattr(demand, "dist", None), continuous):
+        return Law(demand)
+    return Sample(demand)

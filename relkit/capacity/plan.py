@@ -1,14 +1,26 @@
-"""Capacity for a service that must be reliable: chapter 3 of Afaneh's thesis."""
+"""The cheapest capacity that keeps a promised fill rate: chapter 3 of Afaneh's thesis.
+
+Capacity Q costs b a unit, and demand X beyond it costs B a unit. The expected cost
+bQ + B E(X - Q)+ is convex, and least where P(X > Q) = b/B. If that Q leaves a shortfall
+of at most (1 - r) E(X), it is the answer. If not the constraint binds, and Q rises
+until the shortfall is just that. The Lagrange multiplier is then b / P(X >= Q) - B, and
+by the envelope theorem the marginal cost is b - (1 - r) * multiplier.
+"""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relkit.capacity.demand import Law, as_demand
-from relkit.checks import InfeasibleError, as_decimal, positive, probability
+from relkit.checks import InfeasibleError, positive, probability
+from relkit.exact_numbers import complement
 from relkit.table import ShownAsTables, Table
+
+if TYPE_CHECKING:
+    from relkit.capacity.demand import FrozenLaw
 
 
 @dataclass(frozen=True)
@@ -37,13 +49,16 @@ class CapacityPlan(ShownAsTables):
     implied_reliability: float
     reliability: float
 
-    def _tables(self) -> list[Table]:
-        rows = [(name.replace("_", " "), value) for name, value in vars(self).items()]
+    def as_tables(self) -> list[Table]:
+        rows = [(name.replace("_", " "), value) for name, value in asdict(self).items()]
         return [Table(["plan", ""], rows)]
 
 
 def plan_capacity(
-    demand: Any, regular_cost: float, penalty_cost: float, reliability: float = 0
+    demand: "FrozenLaw | Iterable[float]",
+    regular_cost: float,
+    penalty_cost: float,
+    reliability: float = 0,
 ) -> CapacityPlan:
     r"""The cheapest capacity that serves a share of the expected demand in time.
 
@@ -53,7 +68,8 @@ def plan_capacity(
     Parameters
     ----------
     demand : frozen continuous scipy.stats distribution, or list of float
-        The law of X, or observed demands. Its mean must be positive and finite.
+        The law of X, or observed demands. Its mean must be positive and finite. A
+        law that is negative more than 2% of the time gives a warning.
     regular_cost : float
         b, for a unit of capacity, used or not.
     penalty_cost : float
@@ -73,7 +89,7 @@ def plan_capacity(
     regular = positive(regular_cost, "regular_cost")
     penalty = positive(penalty_cost, "penalty_cost")
     required = probability(reliability, "reliability")
-    late = float(1 - as_decimal(required))
+    late = complement(required)
     with np.errstate(all="ignore"):
         law = as_demand(demand)
         positive(law.mean, "the mean demand")
@@ -88,7 +104,8 @@ def plan_capacity(
         zero = -law.shift / law.scale
         position = max(law.exceeded_with(ratio), zero) if ratio < 1 else zero
         shortfall = law.shortfall(position)
-        implied = 1 - shortfall * law.scale / law.mean
+        # Demand below 0 lowers the mean, which can then be less than the shortfall.
+        implied = max(1 - shortfall * law.scale / law.mean, 0.0)
         multiplier, marginal = 0.0, regular
         if shortfall > allowed * (1 + 1e-12):
             shortfall = allowed

@@ -1,5 +1,9 @@
-"""The command line."""
+"""The command line: ``python -m relkit``.
 
-from relkit.cli.parser import main
+``parser`` defines the options, ``commands`` runs a command and reports its errors,
+``allocate`` is the largest command, and ``export`` writes its results.
+"""
+
+from relkit.cli.commands import main
 
 __all__ = ["main"]

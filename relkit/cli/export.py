@@ -3,14 +3,15 @@
 import csv
 import warnings
 from pathlib import Path
-from typing import Any
 
 from relkit.allocation.design import Design
-from relkit.checks import plain
+from relkit.checks import warn
+from relkit.exact_numbers import plain
 
 
-def as_json(design: Design) -> dict[str, Any]:
-    found = {
+def as_json(design: Design) -> dict[str, object]:
+    """The JSON that users store. It may gain keys, but never lose one."""
+    found: dict[str, object] = {
         "reliability": design.reliability,
         "unreliability": design.unreliability,
         "used": design.used,
@@ -34,19 +35,24 @@ def write_csv(design: Design, path: Path) -> None:
         for stage, counts in zip(design.stages, design.part_counts):
             for part, count in zip(stage.parts, counts):
                 if count:
-                    used = [plain(part._use(resource, count)) for resource in design.used]
+                    used = [plain(part.use(resource, count)) for resource in design.used]
                     writer.writerow([_as_text(stage.name), _as_text(part.name), count, *used])
 
 
 def write_diagram(design: Design, path: Path) -> None:
-    import matplotlib
+    """Draw the design, and say if a PNG cannot show its names."""
+    # matplotlib takes half a second to import, and most runs draw nothing.
+    import matplotlib  # noqa: PLC0415
 
-    from relkit.display import block_diagram
+    from relkit.display import block_diagram  # noqa: PLC0415
 
+    figure = block_diagram(design)
     # Text stays text in an SVG, so the viewer's fonts can show any script.
-    style: Any = {"svg.fonttype": "none"}
-    with matplotlib.rc_context(style), warnings.catch_warnings(record=True) as raised:
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none"}),
+        warnings.catch_warnings(record=True) as raised,
+    ):
         warnings.simplefilter("always")
-        block_diagram(design).savefig(path, dpi=150, bbox_inches="tight")
+        figure.savefig(path, dpi=150, bbox_inches="tight")
     if path.suffix.lower() == ".png" and any("Glyph" in str(w.message) for w in raised):
-        warnings.warn("the font lacks some letters of the names: write an .svg", stacklevel=2)
+        warn("the font lacks some letters of the names: write an .svg")

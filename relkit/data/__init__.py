@@ -20,6 +20,6 @@ def sample_file(name: str) -> Path:
     ['stage,reliability,cost', 'x1,0.5,2000']
     """
     known = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.csv"))}
-    if name not in known:
+    if not isinstance(name, str) or name not in known:
         raise ValueError(f"there is no sample {name!r}; the samples are {listing(known)}")
     return known[name]

@@ -3,15 +3,18 @@
 import base64
 import html
 import io
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 from PIL import Image
 
 from relkit.allocation.design import Design
+from relkit.checks import as_list, listing, positive
+from relkit.deferred import sp
+from relkit.display.notebook import display
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
@@ -21,14 +24,14 @@ _DPI = 120
 class Picture(Figure):
     """A figure that shows itself in a notebook, with its label as alt text."""
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         return bundle(self, self.get_label())
 
     def _repr_html_(self) -> None:
         return None
 
 
-def new_plot(xlabel: str, *ylabels: str, height: float = 3.2) -> tuple[Figure, Any]:
+def new_plot(xlabel: str, *ylabels: str, height: float = 3.2) -> tuple[Figure, Axes | np.ndarray]:
     """A figure in the book's style and its axes: one panel for each y label.
 
     Examples
@@ -37,6 +40,9 @@ def new_plot(xlabel: str, *ylabels: str, height: float = 3.2) -> tuple[Figure, A
     >>> right.get_ylabel()
     'hazard'
     """
+    if not ylabels:
+        raise ValueError('give a y label for each panel, as in new_plot("time", "reliability")')
+    height = positive(height, "the height")
     width = 5.8 if len(ylabels) == 1 else 7.4
     figure = Picture(figsize=(width, height), dpi=_DPI, layout="constrained")
     axes = figure.subplots(1, len(ylabels))
@@ -50,6 +56,8 @@ def new_plot(xlabel: str, *ylabels: str, height: float = 3.2) -> tuple[Figure, A
 
 def encode(figure: Figure, kinds: Sequence[str] = ("webp",)) -> list[str]:
     """The figure in base64, on white so that it can be read on a dark page."""
+    if not isinstance(figure, Figure):
+        raise ValueError(f"a matplotlib figure, as from new_plot, is needed, not {figure!r:.80}")
     buffer = io.BytesIO()
     figure.savefig(
         buffer, format="png", dpi=_DPI, facecolor="white", pil_kwargs={"compress_level": 0}
@@ -70,25 +78,23 @@ def image_tag(webp: str, alt: str) -> str:
     )
 
 
-def bundle(figure: Figure, alt: Any) -> dict[str, Any]:
+def bundle(figure: Figure, alt: object) -> dict[str, str]:
+    """The figure by MIME type: HTML for the site, PNG for the PDF, and its description."""
     webp, png = encode(figure, ("webp", "png"))
     return {"text/html": image_tag(webp, str(alt)), "image/png": png, "text/plain": str(alt)}
 
 
 def show(figure: Figure, alt: str) -> None:
     """Show a figure in a notebook, with a description for those who cannot see it."""
-    from IPython.display import display
-
-    display(bundle(figure, alt), raw=True)
+    display(bundle(figure, alt))
 
 
-def show_math(name: str, expression: Any) -> None:
+def show_math(name: str, expression: "sp.Expr") -> None:
     """Show "name = expression", where the name is LaTeX and the expression is sympy's."""
-    from IPython.display import display
-    from sympy.printing.latex import LatexPrinter
+    from sympy.printing.latex import LatexPrinter  # noqa: PLC0415 - see relkit.deferred
 
     class Printer(LatexPrinter):
-        def _as_ordered_terms(self, total: Any, order: Any = None) -> list:
+        def _as_ordered_terms(self, total: "sp.Expr", order: str | None = None) -> "list[sp.Expr]":
             """Write u - l, not -l + u."""
             terms = super()._as_ordered_terms(total, order)
             first = next((t for t in terms if not t.could_extract_minus_sign()), terms[0])
@@ -96,14 +102,24 @@ def show_math(name: str, expression: Any) -> None:
 
     formula = Printer({"ln_notation": True}).doprint(expression)
     latex = f"$\\displaystyle {name} = {formula}$"
-    display({"text/latex": latex, "text/plain": f"{name} = {expression}"}, raw=True)
+    display({"text/latex": latex, "text/plain": f"{name} = {expression}"})
 
 
 def plot_frontier(
     designs: Sequence[Design], chosen: Design | None = None, resource: str = "cost"
 ) -> Figure:
     """The chance of failure against cost along a frontier, with one design ringed."""
-    figure, ax = new_plot("", "chance of failure")
+    designs = as_list(designs, "the designs")
+    shown = designs if chosen is None else [*designs, chosen]
+    if not designs or not all(isinstance(design, Design) for design in shown):
+        raise ValueError("give a list of designs, as from frontier, and as chosen one design")
+    for design in shown:
+        if not isinstance(resource, Hashable) or resource not in design.used:
+            raise ValueError(
+                f"there is no resource {resource!r}: give one of {listing(design.used)}"
+            )
+    figure, _ = new_plot("", "chance of failure")
+    (ax,) = figure.axes
     ax.set_xlabel(resource, parse_math=False)
     costs, failures = zip(*((d.used[resource], d.unreliability) for d in designs))
     ax.step(costs, failures, ".-", where="post", label="best for the money")

@@ -5,17 +5,24 @@ import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 from matplotlib.figure import Figure
 
+from relkit.checks import as_dict, as_list
 from relkit.display.figures import bundle, encode, image_tag
+from relkit.display.notebook import display, ipywidgets
 from relkit.table import cell_text, html_text
 
-WIDGET = "application/vnd.jupyter.widget-view+json"
+if TYPE_CHECKING:
+    from ipywidgets import Widget
+
+Draw: TypeAlias = Callable[..., Figure]
+Ranges: TypeAlias = Mapping[str, Sequence[object]]  # each slider's label and values
 
 
-def _page(draw: Callable, values: dict[str, list], start: Sequence, alt: str) -> str:
+def _page(draw: Draw, values: Ranges, start: Sequence[object], alt: str) -> str:
+    """The sliders as HTML that holds every frame, and needs no kernel."""
     settings = list(product(*values.values()))
     frames = [encode(draw(*setting))[0] for setting in settings]
     texts = [[cell_text(value) for value in row] for row in values.values()]
@@ -35,9 +42,9 @@ def _page(draw: Callable, values: dict[str, list], start: Sequence, alt: str) ->
     )
 
 
-def _widget(draw: Callable, values: dict[str, list], start: Sequence, alt: str) -> Any:
-    import ipywidgets as widgets
-
+def live_sliders(draw: Draw, values: Ranges, start: Sequence[object], alt: str) -> "Widget":
+    """The sliders as widgets, which draw each frame when it is asked for."""
+    widgets = ipywidgets()
     picture = widgets.HTML()
     controls = [
         widgets.SelectionSlider(
@@ -60,10 +67,10 @@ def _widget(draw: Callable, values: dict[str, list], start: Sequence, alt: str) 
 
 
 def slider(
-    draw: Callable[..., Figure],
-    values: Mapping[str, Iterable],
+    draw: Draw,
+    values: Mapping[str, Iterable[object]],
     alt: str,
-    start: Sequence | None = None,
+    start: Sequence[object] | None = None,
 ) -> None:
     """Show a figure with a slider for each argument of ``draw``.
 
@@ -80,18 +87,22 @@ def slider(
     start : list, optional
         Each slider's first value.
     """
-    from IPython.display import display
-
-    rows = {label: list(row) for label, row in values.items()}
+    if not callable(draw):
+        raise ValueError(f"draw must be a function that returns a figure, not {draw!r:.80}")
+    rows = {
+        str(label): list(row) if isinstance(row, str | Mapping) else as_list(row, f"{label}")
+        for label, row in as_dict(values, "the values", "{'budget': [10, 20]}").items()
+    }
     if not rows or not all(rows.values()):
         raise ValueError("a slider needs a label and at least one value")
-    start = [row[0] for row in rows.values()] if start is None else start
+    start = [row[0] for row in rows.values()] if start is None else as_list(start, "start")
     if len(start) != len(rows) or any(v not in row for v, row in zip(start, rows.values())):
         raise ValueError(f"start must hold one of the values of each slider, not {start}")
     still = draw(*start)
+    if not isinstance(still, Figure):
+        raise ValueError(f"draw must return its figure, but it returned {still!r:.80}")
     setting = ", ".join(f"{label} = {cell_text(value)}" for label, value in zip(rows, start))
     still.supxlabel(f"Shown for {setting}", fontsize=8, color="0.35", parse_math=False)
     forms = bundle(still, alt)
-    forms["text/html"] = _page(draw, rows, start, alt)
-    forms[WIDGET] = _widget(draw, rows, start, alt)._repr_mimebundle_()[WIDGET]
-    display(forms, raw=True)
+    forms["text/html"] = _page(draw, rows, start, str(alt))
+    display(forms, live_sliders(draw, rows, start, str(alt)))

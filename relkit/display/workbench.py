@@ -5,29 +5,35 @@ import math
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 from relkit.allocation.design import Design
-from relkit.allocation.exact.allocate import allocate
-from relkit.allocation.problem import Stage, checked_limits, resources_of
+from relkit.allocation.exact.allocate import solve
+from relkit.allocation.exact.clock import Clock
+from relkit.allocation.problem import Problem, Stage
+from relkit.checks import InfeasibleError
 from relkit.display.diagrams import block_diagram
 from relkit.display.figures import bundle, encode, image_tag, plot_frontier
-from relkit.display.sliders import WIDGET
+from relkit.display.notebook import display, ipywidgets
 from relkit.parts_file.reader import read_parts
 from relkit.table import Table, html_text
 
-_SECONDS = 3  # for the design, and again for the frontier
+# Searches are limited in work, not in time, so that every machine shows the same page.
+_WORK = 300_000  # for the design: a few seconds at most
+_WORK_A_BUDGET = 15_000
 _BUDGETS = 40  # tried along the frontier
+_MOST_DRAWN = 60  # stages
 
 
 def _least(stages: list[Stage], resource: str) -> float:
-    return float(sum(min(p._use(resource, max(s.min_units, 1)) for p in s.parts) for s in stages))
+    return float(sum(min(p.use(resource, max(s.min_units, 1)) for p in s.parts) for s in stages))
 
 
-class _Workbench:
-    def __init__(self, source: Any, limits: Mapping[str, float]) -> None:
-        import ipywidgets as widgets
+class Workbench:
+    """The widgets, and what they do. ``page`` holds them all."""
 
+    def __init__(self, source: str | Path, limits: Mapping[str, float]) -> None:
+        """Lay out the controls, solve for the first table, and then listen for changes."""
+        widgets = ipywidgets()
         wide = {"style": {"description_width": "initial"}}
         self.upload = widgets.FileUpload(
             accept=".csv,.tsv,.txt,.xlsx", description="Upload a table", layout={"width": "13em"}
@@ -42,7 +48,9 @@ class _Workbench:
         self.sliders, self.message, self.result = widgets.VBox(), widgets.HTML(), widgets.HTML()
         top = widgets.HBox([self.upload, self.mission, self.mixing], layout={"flex_flow": "wrap"})
         self.page = widgets.VBox([top, self.sliders, self.message, self.result])
-        self.source, self.stages, self.notes = source, list[Stage](), list[str]()
+        self.source: str | Path | bytes = source
+        self.stages: list[Stage] = []
+        self.notes: list[str] = []
         self.design: Design | None = None
         self.load(limits)
         self.upload.observe(lambda _: self.attempt(self.load_upload), "value")
@@ -66,22 +74,20 @@ class _Workbench:
             self.load({})
 
     def load(self, limits: Mapping[str, float]) -> None:
-        import ipywidgets as widgets
-
+        """Read the table, give each of its resources a slider, and solve."""
         self.stages, self.sliders.children = [], ()
         source = io.BytesIO(self.source) if isinstance(self.source, bytes) else self.source
         with warnings.catch_warnings(record=True) as raised:
             warnings.simplefilter("always", UserWarning)
             self.stages = read_parts(source, mission_time=self.mission.value.strip() or None)
         self.notes = [str(warning.message) for warning in raised]
-        checked_limits(self.stages, limits)
-        for resource in resources_of(self.stages):
+        for resource in Problem.checked(self.stages, limits).resources:
             least = _least(self.stages, resource) or max(
-                float(p._use(resource, 1)) for s in self.stages for p in s.parts
+                float(p.use(resource, 1)) for s in self.stages for p in s.parts
             )
             value = limits.get(resource, 2.5 * least)
             step = 10.0 ** math.floor(math.log10(least or 1) - 1)
-            control = widgets.FloatSlider(
+            control = ipywidgets().FloatSlider(
                 value=value,
                 max=max(8 * least, 2 * value, step),
                 step=step,
@@ -96,36 +102,46 @@ class _Workbench:
         self.solve()
 
     def solve(self) -> None:
+        """Show the best design for the sliders, its diagram, and the frontier around it."""
         if not self.stages:
             return
         limits = {control.description: control.value for control in self.sliders.children}
-
-        def best(within: Mapping[str, float], seconds: float) -> Design:
-            return allocate(
-                self.stages, within, mixing=self.mixing.value, time_limit=seconds, progress=False
-            )
-
-        self.design = design = best(limits, _SECONDS)
-        figures = [block_diagram(design)] if len(self.stages) <= 60 else []
+        self.design = design = self._best(limits, _WORK)
+        notes = list(self.notes)
+        figures = [block_diagram(design)] if len(self.stages) <= _MOST_DRAWN else []
         if limits:
-            # The whole frontier can be too long for a slider, so it is sampled.
             resource = "cost" if "cost" in limits else next(iter(limits))
-            low, high = _least(self.stages, resource), 1.5 * limits[resource]
-            found = {design.used[resource]: design}
-            for k in range(_BUDGETS + 1):
-                try:
-                    other = best(
-                        {**limits, resource: low + (high - low) * k / _BUDGETS}, _SECONDS / _BUDGETS
-                    )
-                except ValueError:
-                    continue
-                if other.optimal:
-                    found[other.used[resource]] = other
-            figures.append(plot_frontier([found[cost] for cost in sorted(found)], design, resource))
-        self.message.value = "".join(f"<p>{html_text(note)}</p>" for note in self.notes)
-        self.result.value = design._repr_html_() + "".join(
+            tried = [design, *self._along_frontier(limits, resource)]
+            proven = {d.used[resource]: d for d in tried if d is not None and d.optimal}
+            if not all(d is not None and d.optimal for d in tried):
+                notes.append("The plot leaves out budgets whose best design was not proven.")
+            if proven:
+                figures.append(plot_frontier([proven[c] for c in sorted(proven)], design, resource))
+        self.message.value = "".join(f"<p>{html_text(note)}</p>" for note in notes)
+        self.result.value = design.as_html() + "".join(
             image_tag(encode(figure)[0], str(figure.get_label())) for figure in figures
         )
+
+    def _best(self, limits: Mapping[str, float], work: int) -> Design:
+        problem = Problem.checked(self.stages, limits, mixing=self.mixing.value)
+        return solve(problem, clock=Clock(work=work))
+
+    def _along_frontier(self, limits: Mapping[str, float], resource: str) -> list[Design | None]:
+        """The best design at each of some budgets, or None where the search found none.
+
+        The whole frontier can be too long for a slider to wait for.
+        """
+        low, high = _least(self.stages, resource), 1.5 * limits[resource]
+        found: list[Design | None] = []
+        for k in range(_BUDGETS + 1):
+            budget = low + (high - low) * k / _BUDGETS
+            try:
+                found.append(self._best({**limits, resource: budget}, _WORK_A_BUDGET))
+            except InfeasibleError:
+                continue
+            except ValueError:
+                found.append(None)
+        return found
 
 
 def workbench(source: str | Path, limits: Mapping[str, float] | None = None) -> None:
@@ -134,12 +150,9 @@ def workbench(source: str | Path, limits: Mapping[str, float] | None = None) -> 
     In Jupyter it takes uploads and has a slider for each resource. With no kernel
     it shows the first result.
     """
-    from IPython.display import display
-
-    bench = _Workbench(source, limits or {})
+    bench = Workbench(source, {} if limits is None else limits)
     assert bench.design is not None
     forms = bundle(block_diagram(bench.design), str(bench.design))
     shown = Table(["limit", "value"], bench.design.limits.items())
-    forms["text/html"] = shown._repr_html_() + bench.result.value
-    forms[WIDGET] = bench.page._repr_mimebundle_()[WIDGET]
-    display(forms, raw=True)
+    forms["text/html"] = shown.as_html() + bench.message.value + bench.result.value
+    display(forms, bench.page)

@@ -5,8 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
 
+from relkit.parts_file.files import Cell
 from relkit.parts_file.numbers import Written, decimal_marks, written
 
 _OTHER_NAMES = {
@@ -24,13 +24,14 @@ _OTHER_NAMES = {
 _MEANING = {other: name for name, others in _OTHER_NAMES.items() for other in others}
 MEASURES = ("reliability", "failure_rate", "mttf")
 NUMERIC = (*MEASURES, "mission_time", "min_units", "max_units", "needed", "cost")
+TEXT = ("stage", "part", "cold", "notes")
 _UNIT = re.compile(
     r"\s*[(\[](.*?)[)\]]|(?:\s+in\s+|\s*,\s*)(\S+)$|\s*((?:/|\bper\s(?!unit)).+|[%$€£¥])$"
     r"|[\s_](usd|eur|gbp|kg|h|hours|years|fit)$"
 )
 
 
-def parse_header(cell: Any) -> tuple[str, str]:
+def parse_header(cell: Cell) -> tuple[str, str]:
     """A header's name and unit: "Failure rate (1/h)" gives failure_rate and 1/h."""
     text = re.sub("(?<=10)(?=[⁻³⁶⁹])", "^", str(cell))
     text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
@@ -40,22 +41,25 @@ def parse_header(cell: Any) -> tuple[str, str]:
     return _MEANING.get(name, name), unit
 
 
-def is_header(cells: list[Any]) -> bool:
+def is_header(cells: list[Cell]) -> bool:
     names = {parse_header(cell)[0] for cell in cells if isinstance(cell, str)}
     return "stage" in names and not names.isdisjoint(MEASURES)
 
 
-def cell_name(cell: Any) -> str:
-    whole = isinstance(cell, float) and cell.is_integer()
-    return " ".join(unicodedata.normalize("NFC", str(int(cell) if whole else cell)).split())
+def cell_name(cell: Cell) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return " ".join(unicodedata.normalize("NFC", str(cell)).split())
 
 
 @dataclass
 class Column:
+    """A header, as written (``title``) and as understood, and the cells under it."""
+
     title: str
     name: str
     unit: str
-    cells: dict[int, Any]  # by row number, without the empty ones
+    cells: dict[int, Cell]  # by row number, without the empty ones
 
     def error(self, row: int, problem: str) -> ValueError:
         return ValueError(f"row {row}, column {self.title!r}: {problem}")
@@ -91,7 +95,8 @@ class Column:
             if value < 0:
                 raise self.error(row, f"{cell!r} is negative: write 0 or more")
             percent = number.unit == "%" and self.name in ("reliability", "failure_rate")
-            units |= set() if percent else {number.unit} - {""}
+            if number.unit and not percent:
+                units.add(number.unit)
             if len(units) > 1:
                 raise self.error(
                     row, f"the column mixes {' and '.join(sorted(units))}: use one unit"

@@ -2,11 +2,14 @@
 
 import math
 import re
+from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
+from typing import TypeAlias
 
 from relkit.parts_file.columns import MEASURES, Column
 from relkit.parts_file.numbers import written
+
+Values: TypeAlias = Mapping[str, dict[int, Decimal]]  # by column, then by row
 
 _HOURS = {"h": 1, "hr": 1, "hour": 1, "d": 24, "day": 24, "week": 168, "month": 730}
 _HOURS |= {"y": 8760, "yr": 8760, "year": 8760, "cycle": 0, "km": 0, "": 0}
@@ -29,20 +32,22 @@ def _time_unit(text: str, rate: bool) -> tuple[float, str] | None:
 
 
 def _unit_at(column: Column, row: int) -> tuple[float, str]:
+    """A cell's multiple and unit of time. The header and the cell must agree on them."""
     number = column.written[row]
     own = number.unit if number and number.unit != "%" else ""
     texts = [text for text in (column.unit, own) if text] or [""]
-    units = [_time_unit(text, column.name == "failure_rate") for text in texts]
-    if None in units or len({(u[0], _HOURS[u[1]]) for u in units if u}) > 1:
+    parsed = (_time_unit(text, column.name == "failure_rate") for text in texts)
+    units = [unit for unit in parsed if unit is not None]
+    if len(units) < len(texts) or len({(multiple, _HOURS[unit]) for multiple, unit in units}) > 1:
         raise column.error(
             row,
             f"the unit {' and '.join(texts)!r} is not understood: use hours, days or "
             "years, as in 'MTTF (h)' or 'failure rate (per million hours)'",
         )
-    return units[0]  # type: ignore[return-value]
+    return units[0]
 
 
-def _given_mission(mission_time: Any) -> tuple[float, str]:
+def _given_mission(mission_time: float | str) -> tuple[float, str]:
     number = written(mission_time)
     unit = number and _time_unit(number.unit, rate=False)
     if not number or not unit or number.is_ambiguous or min(number.readings.values()) <= 0:
@@ -54,6 +59,7 @@ def _given_mission(mission_time: Any) -> tuple[float, str]:
 
 
 def _as_given(column: Column, values: dict[int, Decimal], row: int) -> Decimal:
+    """A reliability that the table states, as a probability or a percentage."""
     number, value = column.written[row], values[row]
     assert number is not None
     if number.unit not in ("", "%"):
@@ -72,8 +78,9 @@ def _as_given(column: Column, values: dict[int, Decimal], row: int) -> Decimal:
 
 
 def reliability_of(
-    row: int, columns: dict[str, Column], values: dict[str, dict], mission_time: Any
+    row: int, columns: Mapping[str, Column], values: Values, mission_time: float | str | None
 ) -> float:
+    """A row's reliability, from the one measure that it gives. Lives are exponential."""
     present = [name for name in MEASURES if name in columns]
     filled = [name for name in present if row in values[name]]
     if not filled:
@@ -85,20 +92,7 @@ def reliability_of(
         raise column.error(row, f"{columns[filled[1]].title!r} is given too: keep one of them")
     if column.name == "reliability":
         return float(_as_given(column, values["reliability"], row))
-
-    if row in values.get("mission_time", ()):
-        if mission_time is not None:
-            raise columns["mission_time"].error(row, "a mission time is given twice: keep one")
-        multiple, mission_unit = _unit_at(columns["mission_time"], row)
-        mission = float(values["mission_time"][row]) * multiple
-    elif mission_time is None:
-        raise column.error(
-            row,
-            "this needs a mission time: give one (mission_time, or --mission-time), "
-            "or add a column 'mission time'",
-        )
-    else:
-        mission, mission_unit = _given_mission(mission_time)
+    mission, mission_unit = _mission_of(row, column, columns, values, mission_time)
     multiple, unit = _unit_at(column, row)
     if mission_unit and mission_unit != unit:
         if _HOURS[unit] and _HOURS[mission_unit]:
@@ -113,3 +107,25 @@ def reliability_of(
     if value == 0:
         raise column.error(row, "an MTTF must be greater than 0")
     return math.exp(-mission / (value * multiple))
+
+
+def _mission_of(
+    row: int,
+    measure: Column,
+    columns: Mapping[str, Column],
+    values: Values,
+    given: float | str | None,
+) -> tuple[float, str]:
+    """A row's mission time and its unit: from its own cell, or else as given for all."""
+    if row in values.get("mission_time", ()):
+        if given is not None:
+            raise columns["mission_time"].error(row, "a mission time is given twice: keep one")
+        multiple, unit = _unit_at(columns["mission_time"], row)
+        return float(values["mission_time"][row]) * multiple, unit
+    if given is None:
+        raise measure.error(
+            row,
+            "this needs a mission time: give one (mission_time, or --mission-time), "
+            "or add a column 'mission time'",
+        )
+    return _given_mission(given)

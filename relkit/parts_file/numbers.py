@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 _NUMBER = re.compile(
     r"'?(?P<sign>[-+]?)\s*(?P<before>[A-Z]{0,3}[^\w\s.,+\-]|[A-Z]{3}|kr\.?|zł|Rs\.?)?\s*"
@@ -17,6 +17,8 @@ _MULTIPLES = {"k", "K", "M", "mn", "bn", "e", "E", "million", "mio", "Mio"}
 
 
 class Written(NamedTuple):
+    """A number as it was written: 1,250 has two readings, until the table settles it."""
+
     readings: dict[str, Decimal]  # the value under each decimal mark that makes sense
     unit: str
 
@@ -33,7 +35,7 @@ def _reading(digits: str, mark: str) -> str | None:
     return None
 
 
-def written(cell: Any) -> Written | None:
+def written(cell: object) -> Written | None:
     """What a cell may mean as a number, or None if it is not one."""
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         exact = Decimal(str(cell if isinstance(cell, int | Decimal) else float(cell)))

@@ -3,11 +3,10 @@
 The thesis gives no numbers, so claims are tried at b = 1 and B = 1.5 on [50, 150].
 """
 
-from typing import Any
-
 import numpy as np
 import sympy as sp
 from scipy import stats
+from scipy.stats.distributions import rv_frozen
 
 import relkit as rk
 from relkit.reproduction.matching import Claim, Formula, Results
@@ -21,20 +20,20 @@ NAMES |= {"u": l + w, "r": 1 - late, "a": a}
 UNIFORM = stats.uniform(50, 100)
 
 
-def _logistic(sd: float) -> Any:
+def _logistic(sd: float) -> rv_frozen:
     return stats.logistic(100, sd / float(a))
 
 
-def _plan(demand: Any, reliability: float = 0, penalty: float = 1.5) -> rk.CapacityPlan:
+def _plan(demand: rv_frozen, reliability: float = 0, penalty: float = 1.5) -> rk.CapacityPlan:
     return rk.plan_capacity(demand, 1, penalty, reliability)
 
 
-def _marginal_costs(demand: Any) -> np.ndarray:
+def _marginal_costs(demand: rv_frozen) -> np.ndarray:
     levels = np.linspace(_plan(demand).implied_reliability, 1 - 1e-9, 21)
     return np.array([_plan(demand, r).marginal_cost for r in levels])
 
 
-def _convex(demand: Any) -> Claim:
+def _convex(demand: rv_frozen) -> Claim:
     bends = np.diff(_marginal_costs(demand), 2)
     count = f"{(bends > 0).sum()} of {len(bends)}"
     return Claim((bends > 0).all(), f"above r1, {count} second differences are positive")
@@ -86,7 +85,7 @@ def _model() -> Results:
     }
 
 
-def _solved(reach: Any, capacity: Any) -> tuple[Any, Any]:
+def _solved(reach: sp.Expr, capacity: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """The multiplier and the marginal cost at a capacity, from eqs 8 and 10."""
     chance, unknown = reach.subs(Q, capacity), sp.Dummy()
     (multiplier,) = sp.solve(b - chance * (B + unknown), unknown)
@@ -94,6 +93,7 @@ def _solved(reach: Any, capacity: Any) -> tuple[Any, Any]:
 
 
 def _uniform() -> Results:
+    """Eqs 11 to 18, derived from the uniform density, and what is claimed of them."""
     reach, mean = sp.integrate(1 / w, (x, Q, l + w)), sp.integrate(x / w, (x, l, l + w))
     shortfall = sp.integrate((x - Q) / w, (x, Q, l + w))
     (free,) = sp.solve(b - B * reach, Q)
@@ -133,22 +133,24 @@ def _uniform() -> Results:
         ),
         "MC1 near r = 1": Claim(end == b, f"the limit is {end}"),
     }
-    return {"Section 3.3, uniform": {k: Formula(v, NAMES) for k, v in formulas.items()} | claims}
+    derived = {name: Formula(formula, NAMES) for name, formula in formulas.items()}
+    return {"Section 3.3, uniform": {**derived, **claims}}
 
 
 def _logistic_results() -> Results:
+    """Eqs 19 to 24, and the comparison of the two laws in section 3.4."""
     reach = rk.Logistic(theta, sigma).reliability(Q)
     free = sp.solve(b - B * reach, Q)[0]
     multiplier, marginal = _solved(reach, Q)
     wide = _logistic(25)
 
-    def truncated(sd: float, share: Any) -> np.ndarray:
+    def truncated(sd: float, share: np.ndarray) -> np.ndarray:
         law = _logistic(sd)
         return law.ppf(law.cdf(50) + share * (law.cdf(150) - law.cdf(50)))
 
     ratios = np.arange(0.005, 1, 0.01)
 
-    def rule(capacities: Any) -> np.ndarray:
+    def rule(capacities: np.ndarray | list[float]) -> np.ndarray:
         return np.sign(UNIFORM.isf(ratios) - capacities) == np.sign(0.5 - ratios)
 
     plain = rule([_plan(wide, penalty=1 / ratio).capacity for ratio in ratios])

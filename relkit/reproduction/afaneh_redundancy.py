@@ -1,10 +1,14 @@
 """Chapter 2 of the thesis and its appendix: stage tables and the heuristic."""
 
+from collections.abc import Sequence
 from itertools import product
-from typing import Any
+from typing import NamedTuple
 
 import relkit as rk
-from relkit.reproduction.matching import AnyOf, Claim, Results
+from relkit.allocation.exact.allocate import solve
+from relkit.allocation.methods.tables import StageTable
+from relkit.allocation.problem import Problem
+from relkit.reproduction.matching import AnyOf, Claim, Items, Results
 
 UNITS = [(0.5, 2), (0.7, 3), (0.6, 1)]  # Tables 2.1 and 2.6
 
@@ -13,7 +17,7 @@ def stages(most: int | None, money: int = 1) -> list[rk.Stage]:
     return [rk.Stage(i, r, c * money, max_units=most) for i, (r, c) in enumerate(UNITS, 1)]
 
 
-def _menus(solved: rk.StageTables) -> dict[str, Any]:
+def _menus(solved: rk.StageTables) -> Items:
     return {
         f"m={choice.label}, {letter}{table.number}": value
         for table in solved.tables
@@ -22,8 +26,8 @@ def _menus(solved: rk.StageTables) -> dict[str, Any]:
     }
 
 
-def _cells(table: Any) -> dict[str, Any]:
-    cells: dict[str, Any] = {f"heading m={c.label}": (c.reliability, c.cost) for c in table.choices}
+def _cells(table: StageTable) -> Items:
+    cells: Items = {f"heading m={c.label}": (c.reliability, c.cost) for c in table.choices}
     for money, row in table.rows.items():
         for choice, earlier, result in zip(table.choices, row.earlier, row.products):
             pair = (choice.reliability, earlier)
@@ -34,7 +38,7 @@ def _cells(table: Any) -> dict[str, Any]:
     return cells
 
 
-def _prose(most: int, budget: int, solved: rk.StageTables) -> dict[str, Any]:
+def _prose(most: int, budget: int, solved: rk.StageTables) -> Items:
     every = (rk.evaluate(stages(most), c) for c in product(range(1, most + 1), repeat=3))
     best = max(design.reliability for design in every if design.used["cost"] <= budget)
     return {
@@ -47,34 +51,45 @@ def _prose(most: int, budget: int, solved: rk.StageTables) -> dict[str, Any]:
     }
 
 
-def _trace(steps: list[tuple]) -> dict[str, Any]:
-    cells: dict[str, Any] = {}
+class _TraceRow(NamedTuple):
+    units: Sequence[int]
+    scores: Sequence[float | None]
+    cost: float
+    next_stage: int | None
+
+
+def _trace(steps: list[_TraceRow]) -> Items:
+    cells: Items = {}
     for number, (counts, scores, cost, chosen) in enumerate(steps, 1):
-        row = {"units": counts, "cost": cost, "next": chosen}
+        row: Items = {"units": counts, "cost": cost, "next": chosen}
         row |= {f"Q{i}": score for i, score in enumerate(scores, 1)}
         cells |= {f"row {number}, {name}": value for name, value in row.items()}
     return cells
 
 
-def _steps(problem: list[rk.Stage], budget: int, show_trial: bool) -> list[tuple]:
+def _steps(problem: list[rk.Stage], budget: int, show_trial: bool) -> list[_TraceRow]:
     """The heuristic's steps, with a row for each refusal as the thesis lays them out."""
-    rows: list[tuple] = []
+    rows: list[_TraceRow] = []
     for step in rk.sharma_venkateswaran(problem, {"cost": budget}).steps:
         stage = None if step.chosen is None else step.chosen + 1
-        rows.append((step.counts, step.scores, step.used["cost"], stage))
+        rows.append(_TraceRow(step.counts, step.scores, step.used["cost"], stage))
         if step.action.startswith("close"):
-            trial = [n + (show_trial and i == step.chosen) for i, n in enumerate(step.counts)]
-            rows.append((trial, [None] * 3, rk.evaluate(problem, trial).used["cost"], None))
+            trial = list(step.counts)
+            if show_trial and step.chosen is not None:
+                trial[step.chosen] += 1
+            cost = rk.evaluate(problem, trial).used["cost"]
+            rows.append(_TraceRow(trial, [None] * 3, cost, None))
     return rows
 
 
 def _heuristic() -> Results:
+    """Section 2.4, its two tables, the appendix's run and the conclusions."""
     ends = [rk.sharma_venkateswaran(stages(m), {"cost": b}).design for m, b in [(3, 11), (4, 20)]]
-    optima = [rk.allocate(design.stages, design.limits) for design in ends]
+    optima = [solve(Problem.checked(design.stages, design.limits)) for design in ends]
     agree = [a.counts for a in ends] == [b.counts for b in optima]
     both = f"both give {ends[0].counts} and {ends[1].counts}"
     missed = rk.sharma_venkateswaran(stages(3), {"cost": 8}).design.reliability
-    best = rk.allocate(stages(3), {"cost": 8}).reliability
+    best = solve(Problem.checked(stages(3), {"cost": 8})).reliability
     start = rk.evaluate(stages(3), (1, 1, 1))
     failures = [1 - r for r, _ in UNITS]
     run = _steps(stages(None, 1000), 11000, show_trial=False)
@@ -91,7 +106,7 @@ def _heuristic() -> Results:
     return {
         "Table 2.11": _trace(_steps(stages(3), 11, show_trial=True)),
         "Table 2.12": _trace(_steps(stages(4), 20, show_trial=True)),
-        "Appendix": _trace(run) | {"purchase": run[-1][0], "money left": 11000 - run[-1][2]},
+        "Appendix": _trace(run) | {"purchase": run[-1].units, "money left": 11000 - run[-1].cost},
         "Section 2.4": {
             "eq. 9": Claim(
                 sum(failures) < 1.1 * start.unreliability,
@@ -121,6 +136,7 @@ def _heuristic() -> Results:
 
 
 def recompute() -> Results:
+    """The two worked examples, table by table, and then the heuristic."""
     first, second = rk.stage_tables(stages(3), 11), rk.stage_tables(stages(4), 20)
     present, other = (rk.evaluate(stages(3, 1000), c) for c in [(1, 2, 3), (2, 1, 2)])
     return {

@@ -25,6 +25,7 @@ def _general() -> Results:
 
 
 def _laws() -> Results:
+    """Section 1.4: the exponential and logistic lifetimes."""
     exponential, logistic = rk.Exponential(lam), rk.Logistic(lam, sigma)
     names = {"t": t, "lam": lam, "sigma": sigma, "a": sp.pi / sp.sqrt(3)}
     substituted = 1 + sp.exp(-(x - lam) / logistic.scale)
@@ -48,6 +49,7 @@ def _laws() -> Results:
 
 
 def _structures() -> Results:
+    """Section 1.5, with its general formulas tried at three units and two groups."""
     n, m = 3, 2
     names = {"R": R, "R1": R1, "R2": R2, "R3": R3, "n": n, "m": m}
     systems = {

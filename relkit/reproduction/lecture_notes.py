@@ -1,21 +1,22 @@
 """The lecture notes: dominance sets."""
 
-from typing import Any
-
 import sympy as sp
 
 import relkit as rk
-from relkit.reproduction.matching import Claim, Formula, Results
+from relkit.allocation.exact.allocate import solve
+from relkit.allocation.problem import Problem
+from relkit.reproduction.matching import Claim, Formula, Items, Results
 
 DEVICES = [(0.9, 30), (0.8, 15), (0.5, 20)]
 BUDGET = 105
 
 
 def recompute() -> Results:
+    """The bounds, each stage's pairs with their working, and the answer."""
     stages = [rk.Stage(f"D{i}", *device) for i, device in enumerate(DEVICES, 1)]
     solved = rk.dominance_sets(stages, BUDGET)
     r, least = sp.Symbol("r"), sum(cost for _, cost in DEVICES)
-    bounds: dict[str, Any] = {}
+    bounds: Items = {}
     for i, ((_, cost), most) in enumerate(zip(DEVICES, solved.upper_bounds), 1):
         room = BUDGET - least + cost
         bounds |= {f"u{i}": most, f"u{i}, fraction": (room, cost), f"u{i}, quotient": room / cost}
@@ -28,7 +29,10 @@ def recompute() -> Results:
         cells = results[f"Stage {found.number}"] = {}
         for c in found.candidates:
             last, units = c.choices[-1], ",".join(map(str, c.labels))
-            cells[f"m={last.label}"] = cells[f"m={last.label}, in the set"] = last[2:]
+            cells[f"m={last.label}"] = cells[f"m={last.label}, in the set"] = (
+                last.reliability,
+                last.cost,
+            )
             cells[f"({units})"] = c.reliability, c.cost
             earlier = c.reliability / last.reliability
             cells[f"({units}), working"] = last.reliability, earlier, last.cost, c.cost - last.cost
@@ -39,7 +43,7 @@ def recompute() -> Results:
         )
         cells["kept"] = [(c.reliability, c.cost) for c in found.kept]
 
-    design, exact = solved.design, rk.allocate(stages, {"cost": BUDGET})
+    design, exact = solved.design, solve(Problem.checked(stages, {"cost": BUDGET}))
     parents = [next(c for c in s.kept if c.choices == s.traced) for s in solved.sets]
     return results | {
         "Introduction": {
@@ -54,7 +58,7 @@ def recompute() -> Results:
             "reliability": design.reliability,
             "cost": design.used["cost"],
             "units": design.counts,
-            "from stage 2": parents[1][:2],
-            "from stage 1": parents[0][:2],
+            "from stage 2": (parents[1].reliability, parents[1].cost),
+            "from stage 1": (parents[0].reliability, parents[0].cost),
         },
     }

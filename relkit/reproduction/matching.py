@@ -1,50 +1,57 @@
 """Decides whether a printed text agrees with a computed value."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_DOWN, ROUND_HALF_DOWN, ROUND_HALF_UP, Decimal
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, SupportsFloat, TypeAlias
 
-Results: TypeAlias = dict[str, dict[str, Any]]  # by where, then by item
+from relkit.deferred import sp
+
+# A Claim, a Formula, an AnyOf, a number, nested lists of numbers, or None for a dash.
+Computed: TypeAlias = object
+Items: TypeAlias = dict[str, Computed]
+Results: TypeAlias = dict[str, Items]  # by where, then by item
 _NUMBER = re.compile(r"-?(?:\d+\.?\d*|\.\d+)")
 
 
 class Claim(NamedTuple):
     """The test of a general statement."""
 
-    holds: Any
+    holds: object  # true or false, as Python, numpy or sympy says it
     evidence: str
 
 
 class Formula(NamedTuple):
     """A derived expression, and what the names in the printed one stand for."""
 
-    derived: Any
-    names: Mapping[str, Any]
+    derived: "sp.Expr"
+    names: Mapping[str, object]
 
 
 class AnyOf(NamedTuple):
     """Several answers are right: tied optima, or factors in either order."""
 
-    answers: list[tuple]
+    answers: Sequence[Computed]
 
 
-def _same_digits(printed: str, computed: Any) -> bool:
+def _same_digits(printed: str, computed: SupportsFloat) -> bool:
     # Thirteen digits drop a float's noise, which would otherwise be cut to 0.5144.
     shown, value = Decimal(printed), Decimal(f"{float(computed):.13g}")
     ways = (ROUND_HALF_UP, ROUND_HALF_DOWN, ROUND_DOWN)
     return value.is_finite() and any(value.quantize(shown, way) == shown for way in ways)
 
 
-def _flat(value: Any) -> list:
+def _flat(value: Computed) -> list[SupportsFloat]:
     if isinstance(value, Iterable):
         return [number for item in value for number in _flat(item)]
-    return [] if value is None else [value]
+    if value is None:
+        return []
+    assert isinstance(value, SupportsFloat)
+    return [value]
 
 
 def _judge_formula(printed: str, formula: Formula) -> tuple[bool, str]:
-    import sympy as sp
-
+    """Whether the printed formula is identically the derived one, and that as text."""
     theirs = sp.sympify(printed.replace("λ", "lam"), locals=dict(formula.names)).doit()
     difference = sp.sympify(theirs - formula.derived)
     text = str(formula.derived).replace("lam", "λ")
@@ -56,12 +63,11 @@ def _judge_formula(printed: str, formula: Formula) -> tuple[bool, str]:
     return sp.expand(difference) == 0 or sp.simplify(sp.expand_log(difference)) == 0, text
 
 
-def judge(printed: str, computed: Any) -> tuple[bool, str]:
+def judge(printed: str, computed: Computed) -> tuple[bool, str]:
     """Whether they agree, and the computed value as text."""
     if isinstance(computed, Claim):
-        return bool(
-            computed.holds
-        ), f"{'holds' if computed.holds else 'fails'}: {computed.evidence}"
+        verb = "holds" if computed.holds else "fails"
+        return bool(computed.holds), f"{verb}: {computed.evidence}"
     if isinstance(computed, Formula):
         return _judge_formula(printed, computed)
     if isinstance(computed, AnyOf):

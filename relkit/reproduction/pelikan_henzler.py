@@ -1,13 +1,14 @@
 """Pelikán and Henzler: doubling, static and dynamic."""
 
 import math
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import astuple
 
 import numpy as np
 import sympy as sp
 
 import relkit as rk
-from relkit.reproduction.matching import Claim, Formula, Results
+from relkit.reproduction.matching import Claim, Formula, Items, Results
 
 RELIABILITIES = [0.9, 0.8, 0.9, 0.93, 0.91]
 COSTS = [80, 30, 35, 50, 20]
@@ -17,9 +18,10 @@ TIMES = [0.1, 0.12, 0.08, 0.09, 0.11]
 HORIZON, BUDGET = 5, 100
 
 
-def _characteristics(model: rk.Doubling) -> dict[str, Any]:
+def _characteristics(model: rk.Doubling) -> Items:
+    """The rows of Tables 1 and 3, for each part."""
     alone, doubled = np.array(model.reliability_alone), np.array(model.reliability_doubled)
-    rows: dict[str, Any] = {
+    rows: dict[str, Iterable[object]] = {
         "p": alone,
         "π": 1 - alone,
         "π²": 1 - doubled,
@@ -34,7 +36,7 @@ def _characteristics(model: rk.Doubling) -> dict[str, Any]:
     return {f"{name}, Z{i}": v for name, row in rows.items() for i, v in enumerate(row, 1)}
 
 
-def _example(model: rk.Doubling) -> tuple[dict[str, Any], dict[str, Any]]:
+def _example(model: rk.Doubling) -> tuple[Items, Items]:
     """The example's table of solutions, and its equations and prose."""
     choices = {
         "none": model.evaluate([0] * 5),
@@ -42,10 +44,10 @@ def _example(model: rk.Doubling) -> tuple[dict[str, Any], dict[str, Any]]:
         "least loss": model.least_loss(BUDGET),
         "all": model.evaluate([1] * 5),
     }
-    cells = {
+    cells: Items = {
         f"{name}, {column}": value
         for name, c in choices.items()
-        for column, value in zip(("x", "reliability", "loss", "cost"), vars(c).values())
+        for column, value in zip(("x", "reliability", "loss", "cost"), astuple(c))
     }
     same = choices["most reliable"].doubled == choices["least loss"].doubled
     evidence = f"{choices['most reliable'].doubled} and {choices['least loss'].doubled}"
@@ -55,18 +57,19 @@ def _example(model: rk.Doubling) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def _formulas() -> Results:
+    """The equations, derived from the two states of a part and from the Poisson law."""
     symbols = sp.symbols("p pbar q qbar Q pi lam T t", positive=True)
     p, pbar, q, qbar, loss, pi, lam, period, t = symbols
     x, (k, j) = sp.Symbol("x"), sp.symbols("k j", integer=True, nonnegative=True)
     names = {str(symbol): symbol for symbol in (*symbols, x, k)}
 
-    def line(alone: Any, doubled: Any) -> Formula:
+    def line(alone: sp.Expr, doubled: sp.Expr) -> Formula:
         return Formula(sp.interpolate([(0, alone), (1, doubled)], x), names)
 
-    def poisson(count: Any) -> Any:
+    def poisson(count: sp.Expr) -> sp.Expr:
         return sp.exp(-lam * period) * (lam * period) ** count / sp.factorial(count)
 
-    def total(term: Any, index: Any) -> Any:
+    def total(term: sp.Expr, index: sp.Expr) -> sp.Expr:
         return sp.simplify(sp.summation(sp.expand(term), (index, 0, sp.oo)))
 
     pair, s = rk.parallel(1 - pi, 1 - pi), sp.Symbol("s", positive=True)

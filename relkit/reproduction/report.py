@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from relkit.checks import listing
+from relkit.checks import flag, listing
 from relkit.reproduction.rows import VERDICTS, Row, ledger, parts_of, read_data, rows_of
 from relkit.table import Table
 
@@ -11,7 +11,7 @@ def _rows_at(source: str, places: tuple[str, ...]) -> list[Row]:
     if not places:
         return ledger(source)
     part_at = {where: part for part in parts_of(source) for where in read_data(part)["printed"]}
-    if unknown := [where for where in places if where not in part_at]:
+    if unknown := [where for where in places if str(where) not in part_at]:
         raise ValueError(f"{source} has no {listing(unknown)}; it has {listing(part_at, 80)}")
     return [
         row for where in places for row in rows_of(source, part_at[where]) if row.where == where
@@ -20,7 +20,7 @@ def _rows_at(source: str, places: tuple[str, ...]) -> list[Row]:
 
 def summary(source: str | None = None) -> Table:
     """The number of rows of each verdict, by source or by the places in one source."""
-    counts: dict[str, Counter] = defaultdict(Counter)
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
     rows = ledger(source)
     for row in rows:
         counts[row.where if source else row.source][row.verdict] += 1
@@ -39,9 +39,13 @@ def compare(source: str, *places: str, only_differences: bool = False) -> Table:
     item     printed    computed  verdict
     m=4, R3  [0.99744]  0.9744    transcription
     """
+    only_differences = flag(only_differences, "only_differences")
     rows = [r for r in _rows_at(source, places) if not (only_differences and r.matches)]
     several = len(places) != 1
-    lines = [(f"{r.where}: " * several + r.item, r.printed, r.computed, r.verdict) for r in rows]
+    lines = [
+        (f"{r.where}: {r.item}" if several else r.item, r.printed, r.computed, r.verdict)
+        for r in rows
+    ]
     marked = [(i, 1) for i, row in enumerate(rows) if not row.matches]
     return Table(
         ["item", "printed", "computed", "verdict"], lines, "" if several else places[0], marked

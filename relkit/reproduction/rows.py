@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import NotRequired, TypeAlias, TypedDict, cast
 
-from relkit.checks import listing
+from relkit.checks import as_list, listing
 from relkit.reproduction.matching import Results, judge
 
 PARTS = {
@@ -58,16 +58,34 @@ class Row:
         return self.verdict in ("match", "stale")
 
 
-def read_data(part: str) -> dict[str, Any]:
+# A table or a passage: each item's printed text, or its row of cells under "columns".
+Section: TypeAlias = dict[str, str | list[str]]
+
+
+class Explanation(TypedDict):
+    verdict: str
+    rows: dict[str, list[str]]  # the items that it explains, by where they are
+    note: str
+
+
+class Data(TypedDict):
+    """What a file in ``data`` holds."""
+
+    printed: dict[str, Section]
+    explanation: NotRequired[list[Explanation]]
+
+
+def read_data(part: str) -> Data:
     path = Path(__file__).with_name("data") / f"{part}.toml"
-    return tomllib.loads(path.read_text(encoding="utf-8"))
+    return cast(Data, tomllib.loads(path.read_text(encoding="utf-8")))
 
 
 def recompute(part: str) -> Results:
     return import_module(f"relkit.reproduction.{part}").recompute()
 
 
-def _printed(section: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _printed(section: Section) -> Iterator[tuple[str, str]]:
+    """Each item and its text. A cell such as "a x b = c" gives its two sides apart."""
     for name, entry in section.items():
         if isinstance(entry, str):
             yield name, entry
@@ -80,7 +98,8 @@ def _printed(section: dict[str, Any]) -> Iterator[tuple[str, str]]:
                     yield f"{name}, {column}", result
 
 
-def join(source: str, data: dict[str, Any], computed: Results) -> list[Row]:
+def join(source: str, data: Data, computed: Results) -> list[Row]:
+    """A row for each printed item, judged against the computed one."""
     explained = {
         (where, item): explanation
         for explanation in data.get("explanation", [])
@@ -107,7 +126,7 @@ def rows_of(source: str, part: str) -> list[Row]:
 
 
 def parts_of(source: str) -> tuple[str, ...]:
-    if source not in PARTS:
+    if not isinstance(source, str) or source not in PARTS:
         raise ValueError(f"there is no source {source!r}; the sources are {listing(PARTS)}")
     return PARTS[source]
 
@@ -132,6 +151,9 @@ def ledger(source: str | None = None) -> list[Row]:
 
 def problems(rows: Iterable[Row]) -> list[str]:
     """The differences that have no explanation, and the explanations of no difference."""
+    rows = as_list(rows, "the rows")
+    if not all(isinstance(row, Row) for row in rows):
+        raise ValueError(f"the rows must come from ledger(), not {rows!r:.80}")
     return [
         f"{row.source}, {row.where}, {row.item}: {row.verdict}"
         for row in rows

@@ -3,43 +3,78 @@
 import math
 from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 import sympy as sp
 from scipy import optimize
 
 import relkit as rk
+from relkit.allocation.exact.allocate import solve
+from relkit.allocation.methods.heuristics import Step
+from relkit.allocation.problem import Problem
 from relkit.reproduction.afaneh_redundancy import stages as thesis_stages
-from relkit.reproduction.matching import AnyOf, Claim, Formula, Results
+from relkit.reproduction.matching import AnyOf, Claim, Formula, Items, Results
 
-LINE = rk.ProductionLine(  # the appendix
-    rates=[20, 10, 50, 10, 30],
+RATES, FALLS = [20, 10, 50, 10, 30], [0.1, 0.4, 0.5, 0.1, 0.6]  # the appendix
+MOST_MACHINES = [3, 12, 4, 6, 3]
+LINE = rk.ProductionLine(
+    rates=RATES,
     uses={"first": [2, 1, 1, 4, 3], "second": [2, 1, 4, 2, 6], "third": [3, 2, 5, 7, 3]},
     limits={"first": 30, "second": 40, "third": 70},
-    max_units=[3, 12, 4, 6, 3],
-    rate_deviations=[0.1, 0.4, 0.5, 0.1, 0.6],
+    max_units=MOST_MACHINES,
+    rate_deviations=FALLS,
 )
 RELIABILITIES = [0.95, 0.80, 0.90, 0.90, 0.95]  # Table 2
 COSTS = [100, 120, 150, 110, 90]
 
 
-def _ties(line: rk.ProductionLine) -> tuple[float, list[tuple]]:
+def _ties(line: rk.ProductionLine) -> tuple[float, list[tuple[int, ...]]]:
     """The greatest capacity and the designs that have it, by enumeration."""
-    every = product(*(range(1, most + 1) for most in line.max_units))
-    plans = [plan for counts in every if (plan := line.evaluate(counts)).fits]
+    every = product(*(range(1, most + 1) for most in MOST_MACHINES))
+    plans = [plan for plan in map(line.evaluate, every) if plan.fits]
     top = max(plan.capacity for plan in plans)
     return top, [plan.counts for plan in plans if plan.capacity == top]
 
 
+def _by_integer_programme(line: rk.ProductionLine) -> list[int]:
+    """Eq. (6), in which each row's worst case is replaced by its dual, in z and P."""
+    stations = range(len(RATES))
+    rows: list[tuple[dict[str, object], float]] = []  # each one's terms, and its upper limit
+    for j in stations:
+        machines, z, p = f"x{j}", f"rate z{j}", f"rate P{j}"
+        rows.append(({"w": 1, machines: -RATES[j], z: line.rate_gamma, p: 1}, 0))
+        rows.append(({machines: FALLS[j], z: -1, p: -1}, 0))
+    for name, limit in line.limits.items():
+        rises, z = np.broadcast_to(line.use_deviations.get(name, 0), len(RATES)), f"{name} z"
+        terms: dict[str, object] = {z: line.use_gamma}
+        for j in stations:
+            terms |= {f"x{j}": line.uses[name][j], f"{name} P{j}": 1}
+            rows.append(({f"x{j}": rises[j], z: -1, f"{name} P{j}": -1}, 0))
+        rows.append((terms, limit))
+    most = {f"x{j}": MOST_MACHINES[j] for j in stations}
+    variables = list(dict.fromkeys([*most, *(name for terms, _ in rows for name in terms)]))
+    matrix = [[terms.get(name, 0) for name in variables] for terms, _ in rows]
+    is_machine = [int(name in most) for name in variables]
+    result = optimize.milp(
+        [-1 if name == "w" else 0 for name in variables],
+        integrality=is_machine,
+        bounds=(is_machine, [most.get(name, np.inf) for name in variables]),
+        constraints=optimize.LinearConstraint(matrix, ub=[limit for _, limit in rows]),
+        options={"mip_rel_gap": 0},
+    )
+    return [round(count) for count in result.x[: len(RATES)]]
+
+
 def _phase_one() -> Results:
+    """The robust model and its example, against enumeration."""
     lines = [LINE, replace(LINE, rate_gamma=1)]
     lines += [replace(lines[1], use_deviations={"first": [1, 0.2, 0.4, 1, 0.6]}, use_gamma=2.5)]
     plans, ties = [line.max_capacity() for line in lines], [_ties(line) for line in lines]
 
     def agrees(k: int) -> Claim:
-        found, wanted = plans[k].capacity, ties[k][0]
-        return Claim(found == wanted, f"HiGHS gives {found}, and enumeration {wanted}")
+        plan, wanted = lines[k].evaluate(_by_integer_programme(lines[k])), ties[k][0]
+        evidence = f"HiGHS gives {plan.capacity}, and enumeration {wanted}"
+        return Claim(plan.fits and plan.capacity == wanted, evidence)
 
     deviations, gamma = np.array([4.0, 1, 3]), 1.5
     covers = -np.hstack([np.ones((3, 1)), np.eye(3)])
@@ -50,7 +85,7 @@ def _phase_one() -> Results:
     shifted = [d for d in ties[0][1] if all(d[1] < e[1] and d[3] > e[3] for e in ties[1][1])]
     machines = sp.symbols("x1:6")
     slowest = sp.Min(*(rate * count for rate, count in zip(LINE.rates, machines)))
-    table: dict[str, Any] = {"deviations, x5 to x1": LINE.rate_deviations[::-1]}
+    table: Items = {"deviations, x5 to x1": FALLS[::-1]}
     for k in (0, 1):
         table[f"Γ={k}, x5 to x1"] = AnyOf([design[::-1] for design in ties[k][1]])
         table[f"Γ={k}, capacity"] = plans[k].capacity
@@ -77,21 +112,21 @@ def _phase_one() -> Results:
 
 
 def _phase_two() -> Results:
+    """The heuristic: its formulas, what is claimed of it, and its example."""
     stages = [rk.Stage(i, *row) for i, row in enumerate(zip(RELIABILITIES, COSTS), 1)]
 
-    def first_step(start: tuple[int, ...]) -> Any:
+    def first_step(start: tuple[int, ...]) -> Step:
         budget = rk.evaluate(stages, start).used["cost"] + 300
         return rk.marginal_gain(stages, {"cost": budget}, start=start).steps[0]
 
-    single, built = (
-        first_step((1,) * 5),
-        first_step(replace(LINE, rate_gamma=1).max_capacity().counts),
-    )
+    single = first_step((1,) * 5)
+    built = first_step(replace(LINE, rate_gamma=1).max_capacity().counts)
     order = [int(i) + 1 for i in np.argsort(single.scores)[::-1]]
     greedy = rk.marginal_gain(thesis_stages(None), {"cost": 11})
-    best = rk.allocate(thesis_stages(None), {"cost": 11}).reliability
+    best = solve(Problem.checked(thesis_stages(None), {"cost": 11})).reliability
     last = greedy.steps[-1]
-    overshoot = last.used["cost"] + thesis_stages(None)[last.chosen or 0].parts[0].uses["cost"]
+    assert last.chosen is not None and single.chosen is not None and built.chosen is not None
+    overshoot = last.used["cost"] + thesis_stages(None)[last.chosen].use("cost", [1])
 
     rng = np.random.default_rng(0)
     uses = {name: rng.integers(1, 51, 200) for name in ("cost", "space", "power")}
@@ -100,7 +135,7 @@ def _phase_two() -> Results:
         for i, r in enumerate(rng.uniform(0.6, 0.95, 200))
     ]
     limits = {name: 3 * use.sum() for name, use in uses.items()}
-    exact, rough = rk.allocate(large, limits), rk.marginal_gain(large, limits).design
+    exact, rough = solve(Problem.checked(large, limits)), rk.marginal_gain(large, limits).design
 
     q, c = sp.symbols("q c", positive=True)
     names = {"R": 1 - q, "c": c, "n": 2}

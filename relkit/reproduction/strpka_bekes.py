@@ -8,17 +8,18 @@ import numpy as np
 import sympy as sp
 
 import relkit as rk
-from relkit.reproduction.matching import Claim, Formula, Results
+from relkit.reproduction.matching import Claim, Formula, Items, Results
 
 TRIALS = 20
 
 
 def _least_cost(rng: np.random.Generator) -> dict[str, bool]:
+    """Whether each equation holds on one random problem of three subsystems."""
     levels = np.sort(rng.uniform(0.8, 0.999, (3, 4))).tolist()
     prices = [dict(zip(row, [0, *rng.uniform(1, 9, 3).cumsum()])) for row in levels]
     target = 0.9 * math.prod(row[-1] for row in levels)
 
-    def solve(k: int, r: float) -> tuple[float, tuple]:
+    def solve(k: int, r: float) -> tuple[float, tuple[float, ...]]:
         """Eqs 5 and 6: f_k(r_k), and the levels that attain it."""
         if k == 0:
             return (0 if r >= target else math.inf), ()
@@ -40,6 +41,7 @@ def _least_cost(rng: np.random.Generator) -> dict[str, bool]:
 
 
 def _spares(rng: np.random.Generator) -> dict[str, bool]:
+    """Whether each equation holds on one random budget for spares."""
     units, prices, budget = rng.uniform(0.5, 0.9, 3), rng.integers(1, 5, 3).tolist(), 9
     found = rk.allocate_spares(list(units), prices, budget)
     tables = rk.stage_tables(found.stages, budget)
@@ -59,7 +61,7 @@ def _spares(rng: np.random.Generator) -> dict[str, bool]:
     }
 
 
-def _tally(trial: Callable[[np.random.Generator], dict[str, bool]]) -> dict[str, Claim]:
+def _tally(trial: Callable[[np.random.Generator], dict[str, bool]]) -> Items:
     runs = [trial(np.random.default_rng(seed)) for seed in range(TRIALS)]
     counts = {name: sum(run[name] for run in runs) for name in runs[0]}
     return {k: Claim(n == TRIALS, f"right on {n} of {TRIALS} examples") for k, n in counts.items()}

@@ -1,60 +1,111 @@
-"""Series, parallel and k-out-of-n structures."""
+"""Series, parallel and k-out-of-n structures, and what all structures share."""
+
+from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relkit.block import Block, Logs, as_block
-from relkit.checks import whole
+from relkit.block import Block, Logs, Onset, area_under, as_block
+from relkit.checks import is_list, whole
+from relkit.deferred import sp
 from relkit.structures import decisions
 from relkit.structures.decisions import FAILED, WORKS, Layer
+from relkit.structures.symbolic_mttf import symbolic_mttf
+
+if TYPE_CHECKING:
+    from relkit.block import Scalar, Value
+
+_MOST_EXPANDED = 12  # n different symbols can expand to 2**n terms
 
 
 class Structure(Block):
     """Independent blocks, and a decision diagram that says which of them must work."""
 
-    _layers: list[Layer]
-
-    def __init__(self, blocks: Sequence[Any]) -> None:
+    def __init__(self, blocks: Sequence[Block | Scalar]) -> None:
         if not blocks:
             raise ValueError("a structure needs at least one block")
         self.blocks = tuple(map(as_block, blocks))
-        self._timed = any(block._timed for block in self.blocks)
-        self._symbolic = any(block._symbolic for block in self.blocks)
+        self.depends_on_time = any(block.depends_on_time for block in self.blocks)
+        self.symbolic = any(block.symbolic for block in self.blocks)
 
-    def _own_time(self) -> Any:
-        timed = (block for block in self.blocks if block._timed)
-        return next(timed, self.blocks[0])._own_time()
+    @cached_property
+    def layers(self) -> list[Layer]:
+        """The decision diagram, in which part i is ``blocks[i]``."""
+        raise NotImplementedError
 
-    def _formula(self, t: Any) -> Any:
-        import sympy as sp
+    def mttf(self) -> Scalar:
+        if not self.depends_on_time:
+            raise ValueError(
+                "an MTTF needs a block that depends on time, such as Exponential(1000)"
+            )
+        if self.symbolic:
+            return symbolic_mttf(self.in_terms_of, lambda units: area_under(series(*units)))
+        return area_under(self)
 
-        parts = [sp.sympify(block._formula(t)) for block in self.blocks]
+    def own_time(self) -> sp.Expr:
+        timed = (block for block in self.blocks if block.depends_on_time)
+        return next(timed, self.blocks[0]).own_time()
+
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        return self.in_terms_of(lambda unit: unit.formula(t))
+
+    def in_terms_of(self, reliability_of: Callable[[Block], sp.Expr]) -> sp.Expr:
+        """R as an expression, given one for each innermost block."""
+        return self._combine(
+            [
+                block.in_terms_of(reliability_of)
+                if isinstance(block, Structure)
+                else reliability_of(block)
+                for block in self.blocks
+            ]
+        )
+
+    def _combine(self, reliabilities: Sequence[sp.Expr]) -> sp.Expr:
+        parts = [sp.sympify(works) for works in reliabilities]
         pairs = [(works, 1 - works) for works in parts]
-        formula = sp.sympify(decisions.chance_of(WORKS, self._layers, pairs))
-        # Expanding n different symbols can give 2**n terms.
-        return sp.expand(formula) if len(set(parts)) <= 12 else formula
+        formula = sp.sympify(decisions.chance_of(WORKS, self.layers, pairs))
+        return sp.expand(formula) if len(set(parts)) <= _MOST_EXPANDED else formula
 
-    def _chances(self, t: Any) -> tuple[Any, Any]:
-        parts = [block._chances(t) for block in self.blocks]
-        works, fails = (decisions.chance_of(end, self._layers, parts) for end in (WORKS, FAILED))
-        return works, fails
+    def chances(self, t: np.ndarray) -> tuple[Value, Value]:
+        parts = [block.chances(t) for block in self.blocks]
+        return (
+            decisions.chance_of(WORKS, self.layers, parts),
+            decisions.chance_of(FAILED, self.layers, parts),
+        )
 
-    def _logs(self, t: np.ndarray) -> Logs:
-        return decisions.logs_of(self._layers, [b._logs(t) for b in self.blocks])
+    def logs(self, t: np.ndarray) -> Logs:
+        logs = decisions.logs_of(self.layers, [block.logs(t) for block in self.blocks])
+        # A part's infinite hazard at 0 may meet a weight of 0: only the limit can tell.
+        if (t == 0).any() and any(block.onset().power < 1 for block in self.blocks):
+            limit = self.onset().density / np.exp(logs.works)
+            return logs._replace(hazard=np.where((t == 0) & (limit >= 0), limit, logs.hazard))
+        return logs
 
-    def _landmarks(self) -> np.ndarray:
-        return np.unique(np.concatenate([b._landmarks() for b in self.blocks]))
+    def onset(self) -> Onset:
+        chances = (block.chances(np.zeros(())) for block in self.blocks)
+        at_zero = [(float(works), float(fails)) for works, fails in chances]
+        return decisions.onset_of(self.layers, at_zero, [block.onset() for block in self.blocks])
+
+    def landmarks(self) -> np.ndarray:
+        return np.unique(np.concatenate([block.landmarks() for block in self.blocks]))
 
 
 class KOfN(Structure):
-    def __init__(self, needed: int, blocks: Sequence[Any]) -> None:
+    """At least ``needed`` of the blocks must work: all in series, and one in parallel."""
+
+    def __init__(self, needed: int, blocks: Sequence[Block | Scalar]) -> None:
+        if any(map(is_list, blocks)):
+            raise ValueError(
+                "a block's reliability must be a number, not a list: give the blocks one "
+                "by one, or unpack the list with *"
+            )
         super().__init__(blocks)
         self.needed = whole(needed, "k", least=1)
-        if needed > len(blocks):
+        if self.needed > len(blocks):
             raise ValueError(f"k is {needed}, but there are only {len(blocks)} blocks")
 
     def __repr__(self) -> str:
@@ -66,18 +117,18 @@ class KOfN(Structure):
         return f"k_of_n({self.needed}, {inside})"
 
     @cached_property
-    def _layers(self) -> list[Layer]:  # type: ignore[override]
+    def layers(self) -> list[Layer]:
         return decisions.threshold_layers(self.needed, len(self.blocks))
 
-    def _formula(self, t: Any) -> Any:
+    def _combine(self, reliabilities: Sequence[sp.Expr]) -> sp.Expr:
         if self.needed == len(self.blocks):
-            return math.prod(block._formula(t) for block in self.blocks)
+            return math.prod(reliabilities)
         if self.needed == 1:
-            return 1 - math.prod(1 - block._formula(t) for block in self.blocks)
-        return super()._formula(t)
+            return 1 - math.prod(1 - works for works in reliabilities)
+        return super()._combine(reliabilities)
 
 
-def series(*blocks: Any) -> Block:
+def series(*blocks: Block | Scalar) -> Block:
     r"""A system that needs all of its blocks: :math:`R = \prod_i R_i`.
 
     A block is a probability, a sympy expression (in which a symbol named ``t`` is
@@ -92,7 +143,7 @@ def series(*blocks: Any) -> Block:
     return KOfN(len(blocks), blocks)
 
 
-def parallel(*blocks: Any) -> Block:
+def parallel(*blocks: Block | Scalar) -> Block:
     r"""A system that needs any one of its blocks: :math:`R = 1 - \prod_i (1 - R_i)`.
 
     Examples
@@ -104,7 +155,7 @@ def parallel(*blocks: Any) -> Block:
     return KOfN(1, blocks)
 
 
-def k_of_n(k: int, *blocks: Any) -> Block:
+def k_of_n(k: int, *blocks: Block | Scalar) -> Block:
     """A system that needs at least ``k`` of its blocks, which may differ.
 
     Examples

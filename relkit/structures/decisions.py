@@ -1,20 +1,38 @@
 """A structure as a decision diagram: ask of one part after another "does it work?"
 
-Every structure is evaluated this way. A node stands for all the answers so far that
-leave the same question open. In each layer node 0 is "the system has failed" and
-node 1 is "the system works".
+A node stands for all the answers so far that leave the same question open. Each layer
+asks about one part, and gives for each node the next one if the part is ``up`` or
+``down``. In every layer node 0 is "the system has failed" and node 1 "the system
+works". Conditioning on the part, which is independent of the rest, gives
+
+    R(node) = R_part * R(up) + F_part * R(down),
+
+so one pass from the last layer to the first evaluates any structure. The pass never
+subtracts, and so keeps the digits of a tiny R or F. The other functions here are the
+same pass on logarithms, on leading terms and on sets.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
-from relkit.block import Logs
+from relkit.block import Logs, Onset
+
+if TYPE_CHECKING:
+    from decimal import Decimal
+
+    from relkit.deferred import sp
+
+    Chance: TypeAlias = float | Decimal | np.ndarray | sp.Expr
 
 FAILED, WORKS, ROOT = 0, 1, 2
 MOST_NODES = 40_000_000
 MOST_SETS = 200_000
+
+Paths: TypeAlias = frozenset[frozenset[int]]
 
 
 class Layer(NamedTuple):
@@ -27,21 +45,26 @@ def _layer(part: int, down: Iterable[int], up: Iterable[int]) -> Layer:
     return Layer(part, np.array([FAILED, WORKS, *down]), np.array([FAILED, WORKS, *up]))
 
 
+def count_nodes(layers: Sequence[Layer]) -> int:
+    return sum(len(layer.up) for layer in layers)
+
+
 def threshold_layers(needed: int, size: int) -> list[Layer]:
     """k-out-of-n: all that matters is how many more parts must work."""
     layers, lacking = [], [needed]
     for part in range(size):
-        left = size - part - 1
-        following = list(range(max(1, lacking[0] - 1), min(lacking[-1], left) + 1))
+        parts_left = size - part - 1
+        following = list(range(max(1, lacking[0] - 1), min(lacking[-1], parts_left) + 1))
         node = {0: WORKS} | {k: i for i, k in enumerate(following, ROOT)}
-        down, up = ([node.get(k - gain, FAILED) for k in lacking] for gain in (0, 1))
+        down = [node.get(k, FAILED) for k in lacking]
+        up = [node.get(k - 1, FAILED) for k in lacking]
         layers.append(_layer(part, down, up))
         lacking = following
     return layers
 
 
-def minimal(sets: Iterable[frozenset]) -> frozenset[frozenset]:
-    kept: list[frozenset] = []
+def _minimal(sets: Iterable[frozenset[int]]) -> Paths:
+    kept: list[frozenset[int]] = []
     for candidate in sorted(set(sets), key=len):
         if not any(map(candidate.issuperset, kept)):
             kept.append(candidate)
@@ -50,10 +73,11 @@ def minimal(sets: Iterable[frozenset]) -> frozenset[frozenset]:
 
 def path_layers(paths: Iterable[frozenset[int]], order: Iterable[int]) -> list[Layer]:
     """Path sets: all that matters is what is left of each unbroken path."""
-    layers, states = [], [minimal(paths)]
+    no_path: Paths = frozenset()
+    finished_path: Paths = frozenset([frozenset()])
+    layers, states = [], [_minimal(paths)]
     for part in order:
-        node: dict[frozenset, int] = {frozenset(): FAILED}
-        node[frozenset([frozenset()])] = WORKS
+        node = {no_path: FAILED, finished_path: WORKS}
         down, up = [], []
         for state in states:
             avoiding = frozenset(path for path in state if part not in path)
@@ -68,21 +92,28 @@ def path_layers(paths: Iterable[frozenset[int]], order: Iterable[int]) -> list[L
     return layers
 
 
-def chance_of(end: int, layers: Sequence[Layer], chances: Sequence[tuple]) -> Any:
-    """The probability of reaching FAILED or WORKS, from each part's (R, F)."""
-    shape = np.broadcast_shapes(*(np.shape(works) for works, _ in chances))
-    exact = not shape and not any(isinstance(r, float) for r, _ in chances)
+def chance_of(end: int, layers: Sequence[Layer], parts: Sequence[tuple[Chance, Chance]]) -> Chance:
+    """The probability of reaching FAILED or WORKS, from each part's (R, F).
+
+    Fractions, decimals and symbols stay exact, unless a float or an array is among them.
+    """
+    shape = np.broadcast_shapes(*(getattr(works, "shape", ()) for works, _ in parts))
+    exact = not shape and not any(isinstance(works, float) for works, _ in parts)
     value = np.zeros((2, *shape), dtype=object if exact else float)
     value[end] = 1
     for part, down, up in reversed(layers):
-        works, fails = (p if exact else np.asarray(p, float) for p in chances[part])
+        works, fails = (p if exact else np.asarray(p, float) for p in parts[part])
         value = value[up] * works + value[down] * fails
         value[end] = 1
     return value[ROOT] if exact else np.minimum(value[ROOT], 1.0)
 
 
 def logs_of(layers: Sequence[Layer], parts: Sequence[Logs]) -> Logs:
-    """ln R, ln F and the hazard of the system, from those of its parts."""
+    """ln R, ln F and the hazard of the system, from those of its parts.
+
+    A node's hazard is the mean of its branches' hazards among the survivors, plus the
+    part's own hazard times the share of survivors that depend on the part.
+    """
     works = np.zeros((2, *parts[0].works.shape))
     fails, hazard = works.copy(), works.copy()
     works[FAILED] = fails[WORKS] = -np.inf
@@ -93,7 +124,6 @@ def logs_of(layers: Sequence[Layer], parts: Sequence[Logs]) -> Logs:
     for index, down, up in reversed(layers):
         part = parts[index]
         via_up, via_down = part.works + works[up], part.fails + works[down]
-        # Among the surviving systems, the shares in which this part is up and down.
         share_up = 1 / (1 + np.exp(via_down - via_up))
         share_down = 1 / (1 + np.exp(via_up - via_down))
         critical = share_up * -np.expm1(works[down] - works[up])
@@ -107,6 +137,48 @@ def logs_of(layers: Sequence[Layer], parts: Sequence[Logs]) -> Logs:
     return Logs(works[ROOT], fails[ROOT], hazard[ROOT])
 
 
+def leading_term(terms: Sequence[tuple[Chance, Chance]]) -> tuple[np.ndarray, np.ndarray]:
+    """The (size, power) that dominates a sum of terms size * t**power near t = 0."""
+    size = np.array([size for size, _ in terms], dtype=float)
+    power = np.where(size > 0, np.array([power for _, power in terms], dtype=float), np.inf)
+    lowest = power.min(axis=0)
+    leading = (size > 0) & (power <= lowest * (1 + 1e-12))
+    return np.where(leading, size, 0).sum(axis=0), lowest
+
+
+def onset_of(
+    layers: Sequence[Layer], at_zero: Sequence[tuple[float, float]], onsets: Sequence[Onset]
+) -> Onset:
+    """How the system's failures begin, from each part's (R, F) at 0 and its onset.
+
+    Write d for a rise in F since time 0. To leading order a node's is
+
+        R_part d(up) + F_part d(down) + d(part) [R(up) - R(down) + d(down)],
+
+    with R and F taken at 0. No term is negative, so leading terms never cancel.
+    """
+    works, fails = np.array([0.0, 1.0]), np.array([1.0, 0.0])
+    size, power = np.zeros(2), np.full(2, np.inf)
+    for index, down, up in reversed(layers):
+        (part_works, part_fails), part = at_zero[index], onsets[index]
+        # R(up) - R(down) = F(down) - F(up): take the smaller pair, which has more digits.
+        use_works = works[up] < fails[down]
+        larger = np.where(use_works, works[up], fails[down])
+        critical = larger - np.where(use_works, works[down], fails[up])
+        critical[critical < 1e-12 * larger] = 0
+        size, power = leading_term(
+            [
+                (part_works * size[up], power[up]),
+                (part_fails * size[down], power[down]),
+                (part.size * critical, np.full(len(up), part.power)),
+                (part.size * size[down], part.power + power[down]),
+            ]
+        )
+        works = part_works * works[up] + part_fails * works[down]
+        fails = part_works * fails[up] + part_fails * fails[down]
+    return Onset(float(size[ROOT]), float(power[ROOT]))
+
+
 def minimal_sets(end: int, layers: Sequence[Layer]) -> list[frozenset[int]]:
     """The least sets of parts that decide for WORKS (paths) or for FAILED (cuts)."""
     found: list[set[frozenset[int]]] = [set(), set()]
@@ -117,6 +189,7 @@ def minimal_sets(end: int, layers: Sequence[Layer]) -> list[frozenset[int]]:
         for a, b in zip(without, with_it):
             # In a coherent system a set that is not minimal here is in both branches.
             found.append(below[a] | {s | {part} for s in below[b] - below[a]})
-            if (total := total + len(found[-1])) > MOST_SETS:
+            total += len(found[-1])
+            if total > MOST_SETS:
                 raise ValueError(f"there are too many sets to list: over {MOST_SETS}")
     return list(found[ROOT])

@@ -1,16 +1,76 @@
 """Structures that are neither series nor parallel: graphs and path sets."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
-from relkit.checks import listing
+from relkit.block import Block, Fixed
+from relkit.checks import is_list, listing, warn
+from relkit.deferred import sp
 from relkit.structures import decisions
 from relkit.structures.blocks import Structure
 from relkit.structures.decisions import FAILED, WORKS, Layer
+from relkit.structures.graphs import PartsGraph
 
+if TYPE_CHECKING:
+    from relkit.block import Scalar, Time, Value
+    from relkit.structures.graphs import GivenGraph
+
+    GivenBlocks: TypeAlias = Mapping[Hashable, Block | Scalar] | Block | Scalar | None
+
+Path: TypeAlias = tuple[Hashable, ...]
 _MOST_PATHS = 10_000
+
+
+def checked_paths(paths: Iterable[Iterable[Hashable]]) -> list[Path]:
+    """Each path as a tuple of names."""
+    given = list(paths) if is_list(paths) or isinstance(paths, str) else [None]
+    found = [tuple(path) for path in given if isinstance(path, str) or is_list(path)]
+    if len(found) < len(given) or not all(isinstance(n, Hashable) for p in found for n in p):
+        raise ValueError(
+            "the paths must be a list of lists of names, such as "
+            f"[['pump', 'valve'], ['bypass']], not {paths!r:.80}"
+        )
+    if not found or not all(found):
+        raise ValueError("a network needs at least one path, and no empty path")
+    return found
+
+
+def _warn_if_words(texts: Sequence[str]) -> None:
+    """Letters that name parts come from one stretch of the alphabet, once in a path."""
+    words = [text for text in texts if len(text) > 1]
+    if not words:
+        return
+    codes = {ord(letter) for text in texts for letter in text}
+    scattered = max(codes) - min(codes) >= 2 * len(codes)
+    if scattered or any(len(set(word)) < len(word) for word in words):
+        warn(
+            f"each letter of {listing(words)} is taken as a part. If these are whole names, "
+            f"put each path in a list of its own, as in [[{words[0]!r}], ...]"
+        )
+
+
+def _symbols_for(parts: Sequence[Hashable]) -> dict[Hashable, Block]:
+    """A symbol for each part. It is fixed, even if the part is named t."""
+    name, count = Counter(map(str, parts)).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"two parts would share the symbol {name}: give each its own name")
+    return {part: Fixed(sp.Symbol(str(part))) for part in parts}
+
+
+def _asking_order(paths: Sequence[Sequence[int]], size: int) -> list[int]:
+    """Parts that come at a like point of their paths are asked about together."""
+    if sum(map(len, paths)) <= 2 * size:  # the paths hardly overlap: take one at a time
+        return list(range(size))
+    places: list[list[float]] = [[] for _ in range(size)]
+    for path in paths:
+        for position, part in enumerate(path):
+            places[part].append((position + 0.5) / len(path))
+    return sorted(range(size), key=lambda part: sum(places[part]) / max(len(places[part]), 1))
 
 
 class Network(Structure):
@@ -21,7 +81,8 @@ class Network(Structure):
     Parameters
     ----------
     paths : list of lists
-        The names of the parts on each working path.
+        The names of the parts on each working path. A text such as ``"AC"`` is short
+        for its letters.
     blocks : dict or block, optional
         Each part's block, by name, or one block for all of them. By default each
         part's reliability is a sympy symbol with the part's name.
@@ -40,42 +101,48 @@ class Network(Structure):
     [('A', 'B'), ('C', 'D'), ('A', 'D', 'E'), ('C', 'B', 'E')]
     """
 
-    def __init__(self, paths: Iterable[Iterable[Hashable]], blocks: Any = None) -> None:
-        self._paths = [tuple(path) for path in paths]
-        if not self._paths or not all(self._paths):
-            raise ValueError("a network needs at least one path, and no empty path")
-        self._graph: Any = None
-        self._fill([part for path in self._paths for part in path], blocks)
+    parts_graph: PartsGraph | None = None  # set if the network was given as a graph
 
-    def _fill(self, names: list[Hashable], blocks: Any) -> None:
+    def __init__(self, paths: Iterable[Iterable[Hashable]], blocks: GivenBlocks = None) -> None:
+        given = list(paths) if is_list(paths) else paths
+        self._paths = checked_paths(given)
+        names = [part for path in self._paths for part in path]
+        if not (isinstance(blocks, Mapping) and all(name in blocks for name in names)):
+            texts = [path for path in given if isinstance(path, str)]
+            _warn_if_words([given] if isinstance(given, str) else texts)
+        self._fill(names, blocks)
+
+    def _fill(self, names: Sequence[Hashable], blocks: GivenBlocks) -> None:
+        """Name the parts, and give each its block."""
         self.parts = tuple(dict.fromkeys(names))
         if blocks is None:
-            import sympy as sp
-
-            blocks = {part: sp.Symbol(str(part)) for part in self.parts}
+            blocks = _symbols_for(self.parts)
         elif not isinstance(blocks, Mapping):
             blocks = dict.fromkeys(self.parts, blocks)
         if missing := [part for part in self.parts if part not in blocks]:
             raise ValueError(f"no reliability is given for {listing(missing)}")
+        known = set(self.parts)
+        if unused := [name for name in blocks if name not in known]:
+            warn(f"the blocks {listing(unused)} are ignored: the parts are {listing(self.parts)}")
         super().__init__([blocks[part] for part in self.parts])
 
     @classmethod
     def from_graph(
         cls,
-        graph: Any,
+        graph: GivenGraph,
         source: Hashable,
         sink: Hashable,
-        blocks: Any = None,
+        blocks: GivenBlocks = None,
         *,
         parts_on: str = "edges",
-    ) -> "Network":
+    ) -> Network:
         """A system that works while ``source`` is connected to ``sink``.
 
         Parameters
         ----------
         graph : networkx graph, dict or list
             Any networkx graph, directed or not; a dict from each edge's name to its
-            two ends; or a list of edges.
+            two ends; or a list of edges. An edge ``(a, b, 0.9)`` has that reliability.
         source, sink : nodes of the graph
         blocks : dict or block, optional
             As for :class:`Network`. By default the graph's ``reliability``
@@ -83,7 +150,8 @@ class Network(Structure):
         parts_on : {"edges", "nodes"}
             What can fail. A part's name is its ``part`` attribute, or else the edge
             or node itself. With parts on nodes, a terminal is perfect unless it has
-            an attribute or an entry in ``blocks``.
+            an attribute or an entry in ``blocks``. A reliability on anything else is
+            ignored, with a warning.
 
         Examples
         --------
@@ -92,71 +160,61 @@ class Network(Structure):
         >>> round(grid.reliability(), 9)
         0.97504635
         """
-        from relkit.structures.graphs import PartsGraph
-
-        network = cls.__new__(cls)
         named = blocks if isinstance(blocks, Mapping) else {}
-        network._graph = PartsGraph(graph, source, sink, parts_on, named)
+        parts_graph = PartsGraph(graph, source, sink, parts_on, named)
         if blocks is None:
-            blocks = network._graph.reliabilities or None
-        network._fill(network._graph.names, blocks)
+            blocks = parts_graph.reliabilities() or None
+        network = cls.__new__(cls)
+        network.parts_graph = parts_graph
+        cls._fill(network, parts_graph.names, blocks)
         return network
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.parts)} parts: {listing(self.parts)}>"
 
     @cached_property
-    def _layers(self) -> list[Layer]:  # type: ignore[override]
-        if self._graph is None:
+    def layers(self) -> list[Layer]:
+        """The decision diagram: by a sweep of the graph if it can be, or else by paths."""
+        if self.parts_graph is None:
             paths = self._paths
-        elif self._graph.can_be_swept:
-            return self._graph.layers()
+        elif self.parts_graph.can_be_swept:
+            return self.parts_graph.layers()
         else:
-            paths = list(islice(self._graph.paths(), _MOST_PATHS + 1))
+            paths = list(islice(self.parts_graph.paths(), _MOST_PATHS + 1))
             if len(paths) > _MOST_PATHS:
                 raise ValueError(
                     "a directed graph, or one that repeats a part, may have at most "
                     f"{_MOST_PATHS} paths"
                 )
         index = {part: i for i, part in enumerate(self.parts)}
-        # Parts that come at a like point of their paths are asked about together.
-        places: list[list[float]] = [[] for _ in self.parts]
-        for path in paths:
-            for position, part in enumerate(path):
-                places[index[part]].append((position + 0.5) / len(path))
-        order = list(index.values())
-        if sum(map(len, paths)) > 2 * len(index):
-            order.sort(key=lambda i: sum(places[i]) / max(len(places[i]), 1))
-        sets = [frozenset(index[part] for part in path) for path in paths]
-        return decisions.path_layers(sets, order)
+        numbered = [[index[part] for part in path] for path in paths]
+        return decisions.path_layers(map(frozenset, numbered), _asking_order(numbered, len(index)))
 
-    def _minimal_sets(self, end: int) -> list[tuple]:
-        sets = [sorted(s) for s in decisions.minimal_sets(end, self._layers)]
+    def _minimal_sets(self, end: int) -> list[Path]:
+        sets = [sorted(s) for s in decisions.minimal_sets(end, self.layers)]
         sets.sort(key=lambda s: (len(s), s))
         return [tuple(self.parts[i] for i in s) for s in sets]
 
-    def path_sets(self) -> list[tuple]:
+    def path_sets(self) -> list[Path]:
         """The minimal sets of parts whose working makes the system work."""
         return self._minimal_sets(WORKS)
 
-    def cut_sets(self) -> list[tuple]:
+    def cut_sets(self) -> list[Path]:
         """The minimal sets of parts whose failure makes the system fail."""
         return self._minimal_sets(FAILED)
 
-    def importance(self, t: Any = None) -> dict:
+    def importance(self, t: Time = None) -> dict[Hashable, Value]:
         r"""Each part's Birnbaum importance, :math:`\partial R/\partial R_i`.
 
         It is the probability that the system works with the part and fails without.
         """
         chances = [(b.reliability(t), b.unreliability(t)) for b in self.blocks]
 
-        def failure_if(index: int, works: int) -> Any:
+        def failure_if(index: int, works: int) -> Value:
             given = [*chances[:index], (works, 1 - works), *chances[index + 1 :]]
-            return decisions.chance_of(FAILED, self._layers, given)
+            return decisions.chance_of(FAILED, self.layers, given)
 
         found = {p: failure_if(i, 0) - failure_if(i, 1) for i, p in enumerate(self.parts)}
-        if self._symbolic:
-            import sympy as sp
-
+        if self.symbolic:
             return {part: sp.expand(value) for part, value in found.items()}
         return {p: float(v) if isinstance(v, float) else v for p, v in found.items()}

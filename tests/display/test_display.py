@@ -5,8 +5,8 @@ import pytest
 import relkit as rk
 from relkit.display import Table, block_diagram, new_plot, plot_frontier
 from relkit.display.figures import encode
-from relkit.display.sliders import _widget
-from relkit.display.workbench import _Workbench
+from relkit.display.sliders import live_sliders
+from relkit.display.workbench import Workbench
 
 HOSTILE = "<script>$x_$ \\input{a} 5%"
 
@@ -53,14 +53,14 @@ def test_a_live_slider_redraws():
         ax.plot([0, slope])
         return figure
 
-    control, picture = _widget(draw, {"slope": [1, 2]}, [1], "A line").children
+    control, picture = live_sliders(draw, {"slope": [1, 2]}, [1], "A line").children
     before, control.value = picture.value, 2
     assert picture.value != before and 'alt="A line"' in picture.value
 
 
 @pytest.fixture
 def bench():
-    return _Workbench(rk.sample_file("thesis"), {"cost": 11000})
+    return Workbench(rk.sample_file("thesis"), {"cost": 11000})
 
 
 def upload(bench, text):

@@ -6,9 +6,9 @@ import sympy as sp
 
 import relkit as rk
 from relkit import reproduction
-from relkit.allocation.problem import Stage
 from relkit.reproduction.matching import Formula, judge
 from relkit.reproduction.rows import join, read_data, recompute
+from relkit.structures.redundancy import Chances, Parallel
 
 
 def balance(part, data=None):
@@ -42,13 +42,13 @@ def test_an_explanation_of_a_matching_row_is_noticed():
 
 
 def test_a_broken_model_is_noticed(monkeypatch):
-    right = Stage._chances
+    right = Parallel.chances
 
-    def slightly_wrong(stage, counts):
-        works, fails = right(stage, counts)
-        return works + fails / 50, fails - fails / 50
+    def slightly_wrong(rule, groups):
+        works, fails = right(rule, groups)
+        return Chances(works + fails / 50, fails - fails / 50)
 
-    monkeypatch.setattr(Stage, "_chances", slightly_wrong)
+    monkeypatch.setattr(Parallel, "chances", slightly_wrong)
     assert "work, Answer, reliability: unexplained" in balance("lecture_notes")
 
 

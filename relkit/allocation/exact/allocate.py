@@ -1,32 +1,27 @@
-"""The entry points of the exact solver."""
+"""The entry points of the exact solver: ``allocate`` for users, ``solve`` for the package."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+import math
+from collections.abc import Iterable
 
-from relkit.allocation.design import Design, checked_structure, make_design
-from relkit.allocation.exact.branch_and_bound import Clock
+from relkit.allocation.design import Design, make_design
+from relkit.allocation.exact.clock import Clock, StoppedEarly
 from relkit.allocation.exact.least_cost import least_cost
-from relkit.allocation.exact.most_reliable import Solver
-from relkit.allocation.problem import (
-    Stage,
-    check_bounded,
-    check_resource,
-    checked_limits,
-    checked_stages,
-    resources_of,
-)
-from relkit.checks import as_decimal, plain, positive, probability
+from relkit.allocation.exact.most_reliable import most_reliable
+from relkit.allocation.problem import GivenStructure, Limits, Problem, Stage
+from relkit.checks import flag, positive, probability, whole
+from relkit.exact_numbers import as_decimal, plain
 
 
 def allocate(
     stages: Iterable[Stage],
-    limits: Mapping[str, float] | None = None,
+    limits: Limits | None = None,
     *,
     target: float | None = None,
     minimize: str = "cost",
     mixing: bool = True,
-    structure: Any = None,
+    structure: GivenStructure = None,
     time_limit: float | None = None,
+    work_limit: int | None = None,
     progress: bool = True,
 ) -> Design:
     """The most reliable design within limits, or the cheapest that reaches a target.
@@ -45,10 +40,15 @@ def allocate(
     structure : Network or list of paths, optional
         How the stages are connected, by name. The default is in series.
     time_limit : float, optional
-        Seconds after which to stop. Then, or at Ctrl-C, the best design so far is
-        returned with ``optimal=False`` and a ``bound``.
+        Seconds after which to stop, set-up included. Then, or at Ctrl-C, the best
+        design so far is returned with ``optimal=False`` and a ``bound``. The work up
+        to a first design is never cut short.
+    work_limit : int, optional
+        Stop likewise after examining about so many partial designs. The answer then
+        does not depend on the speed of the machine.
     progress : bool
-        Whether a search longer than two seconds reports on standard error.
+        Whether a search longer than two seconds reports on standard error. Set
+        ``RELKIT_PROGRESS=0`` in the environment to silence every search.
 
     Raises
     ------
@@ -57,10 +57,12 @@ def allocate(
 
     Notes
     -----
-    Limits and targets are tested in exact or decimal arithmetic, with amounts read
-    to 15 digits. Designs whose unreliabilities agree to 12 digits, or are both below
-    1e-300, count as tied. A tie goes to the lower cost if cost is limited, and
-    always the same way.
+    Limits and targets are tested in exact or decimal arithmetic. An amount is read as
+    the decimal or the simple fraction that it stands for, such as 0.1 or 2/3. Any other,
+    such as pi, is rounded to 15 digits, and the limit allows for that rounding.
+
+    Designs whose unreliabilities agree to 12 digits, or are both below 1e-300, count
+    as tied. A tie goes to the lower cost if cost is limited, and always the same way.
 
     Examples
     --------
@@ -70,23 +72,46 @@ def allocate(
     ((3, 1, 2), 0.5145, True)
     >>> allocate(stages, target=0.9).used
     {'cost': 22}
-    """  # noqa: E501
-    stages = checked_stages(stages)
-    exact = checked_limits(stages, {} if limits is None else limits)
-    network = checked_structure(stages, structure)
-    seconds = None if time_limit is None else positive(time_limit, "time_limit")
-    solver = Solver(stages, network, mixing, Clock(seconds, progress))
+    """
+    clock = Clock(
+        math.inf if time_limit is None else positive(time_limit, "time_limit"),
+        math.inf if work_limit is None else whole(work_limit, "work_limit", least=1),
+        flag(progress, "progress"),
+    )
+    problem = Problem.checked(stages, limits, structure, mixing)
+    try:
+        with clock.stopped_by_ctrl_c():
+            design = solve(problem, target, minimize, clock)
+    except StoppedEarly:
+        if clock.interrupted:  # there is no best design to keep
+            raise KeyboardInterrupt from None
+        raise
+    if clock.interrupted and not design.optimal:
+        clock.report("Stopped by Ctrl-C: this is the best design so far, and not proven optimal.")
+    return design
+
+
+def solve(
+    problem: Problem,
+    target: float | None = None,
+    minimize: str = "cost",
+    clock: Clock | None = None,
+) -> Design:
+    """Solve a checked problem, by default to the end.
+
+    Code that builds on the optimum calls this, not :func:`allocate`: here Ctrl-C
+    reaches the user, and does not come back as an unproven design.
+    """
+    clock = clock or Clock(progress=True)
     if target is None:
-        check_bounded(stages, exact)
-        with solver.clock.stopped_by_ctrl_c():
-            counts, proven, ceiling = solver.most_reliable(exact)
-        bound = {} if proven else {"bound": ceiling}
-        return make_design(stages, counts, network, exact, optimal=proven, **bound)
-    probability(target, "target")
-    check_resource(minimize, resources_of(stages))
-    check_bounded(stages, [*exact, minimize])
-    with solver.clock.stopped_by_ctrl_c():
-        found, proven, floor = least_cost(solver, as_decimal(target), minimize, exact)
+        problem.check_bounded()
+        counts, proven, ceiling = most_reliable(problem, clock)
+        bound = None if proven else ceiling
+        return make_design(problem, counts, proven, bound, quickly=clock.has_deadline)
+    level = probability(target, "target")
+    problem.check_resource(minimize)
+    problem.check_bounded(minimize)
+    found = least_cost(problem, as_decimal(target), minimize, clock)
     return make_design(
-        stages, found, network, exact, optimal=proven, bound=plain(floor), target=float(target)
+        problem, found.counts, found.proven, plain(found.floor), level, clock.has_deadline
     )

@@ -1,84 +1,61 @@
 """Branch and bound on whole arrays of partial designs, in bounded memory.
 
-Everything here minimises a *value*: -ln R in series, and 1 - R in a network.
+Everything here minimises a *value*: -ln R in series, and 1 - R in a network. A partial
+design has its first stages chosen, and a *bound* that none of its completions can get
+below. One whose bound is above the best complete design's value is dropped; the others
+are extended by a stage. When none is left, the best design is proven optimal. If some
+are left out, for want of time or width, the lowest of their bounds still holds for all.
+
+The two searches supply the bound and the step. This module keeps the books.
 """
 
 import math
-import signal
-import sys
-import threading
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+
+from relkit.allocation.exact.clock import Clock
 
 TIE = 2e-13  # values this close, relatively, differ only by rounding
 _MOST_NUMBERS = 25_000_000  # held in waiting partial designs
 _BATCH_NUMBERS = 2_000_000  # made in one step
 
-
-class Clock:
-    """Says when to stop, and reports on a search that runs long."""
-
-    def __init__(self, limit: float | None = None, progress: bool = False) -> None:
-        self._start = time.monotonic()
-        self._limit = math.inf if limit is None else limit
-        self._next_report = 2.0 if progress else math.inf
-        self._interrupted = False
-        self.describe: Callable[[], str] = lambda: "no design yet"
-
-    def expired(self) -> bool:
-        elapsed = time.monotonic() - self._start
-        if elapsed > self._next_report:
-            self._next_report = elapsed + max(2.0, elapsed / 5)
-            report = f"{elapsed:.0f} s: {self.describe()} (Ctrl-C keeps the best)"
-            print(report, file=sys.stderr, flush=True)
-        return self._interrupted or elapsed > self._limit
-
-    @contextmanager
-    def stopped_by_ctrl_c(self) -> Iterator[None]:
-        """The first Ctrl-C ends the search in good order; a second one raises."""
-
-        def interrupt(*_: object) -> None:
-            self._interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-        ours = threading.current_thread() is threading.main_thread()
-        ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        if ours:
-            signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        finally:
-            if ours:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
+Choice: TypeAlias = np.ndarray  # for each stage, the index in the menus of its option
 
 
 class Best:
-    """The best complete design so far. Of those that tie, it uses the least."""
+    """The best complete design so far. Of those that tie, it uses the least.
+
+    Attributes
+    ----------
+    value, use
+        Those of the design. Until one is found, the value is above any design's.
+    floor : float
+        No design has a lower value.
+    proven : bool
+        Whether nothing that was left out could be better.
+    """
 
     def __init__(self, worst: float) -> None:
-        self.value = worst
-        self.floor = 0.0  # proven: no design has a lower value
+        self.value = float(worst)
+        self.use: list[int] = []
+        self.floor = 0.0
         self.proven = False
-        self.use: list = []
-        self._find_choice: Callable[[], np.ndarray] | None = None
+        self._find_choice: Callable[[], Choice] | None = None
 
     @property
     def found(self) -> bool:
         return self._find_choice is not None
 
-    def choice(self) -> np.ndarray:
-        """The option chosen in each stage."""
+    def choice(self) -> Choice:
         assert self._find_choice is not None
         return self._find_choice()
 
-    def offer(
-        self, values: np.ndarray, uses: np.ndarray, choice: Callable[[int], np.ndarray]
-    ) -> None:
-        if not len(values) or (least := values.min()) > self.value * (1 + TIE):
+    def offer(self, values: np.ndarray, uses: np.ndarray, choice: Callable[[int], Choice]) -> None:
+        """Consider some designs that fit. ``choice(i)`` traces the i-th, if it is needed."""
+        least = float(values.min(initial=math.inf))
+        if least > self.value * (1 + TIE):
             return
         tied = np.flatnonzero(values <= min(least, self.value) * (1 + TIE))
         if len(tied) > 1 and uses.shape[1]:
@@ -86,48 +63,57 @@ class Best:
         winner, use = int(tied[0]), uses[tied[0]].tolist()
         if not self.found or least * (1 + TIE) < self.value or use < self.use:
             self.use, self._find_choice = use, lambda: choice(winner)
-        self.value = min(float(least), self.value)
+        self.value = min(least, self.value)
 
     def conclude(self, unexplored: float) -> None:
         """Take in the lowest bound among the partial designs that were left out."""
         self.floor = max(self.floor, min(unexplored, self.value))
-        self.proven = unexplored == math.inf or unexplored > self.value * (1 + TIE)
+        self.proven = unexplored > self.value * (1 + TIE)
+
+
+class Step(NamedTuple):
+    """How each partial design came about: from which parent, by which option."""
+
+    parent: np.ndarray
+    option: np.ndarray
+    before: "Step | None"  # the parents' own step; None at the root
 
 
 class Partials(NamedTuple):
-    """Designs with the first ``depth`` stages chosen."""
+    """Designs with the first ``depth`` stages chosen. Each array has a row a design."""
 
     value: np.ndarray
     use: np.ndarray
     bound: np.ndarray
-    parent: np.ndarray
-    option: np.ndarray
-    depth: int = 0
-    history: Any = None  # (parent, option, history) of the step before
-
-    def only(self, kept: Any) -> "Partials":
-        value, use, bound, parent, option, depth, history = self
-        return Partials(
-            value[kept], use[kept], bound[kept], parent[kept], option[kept], depth, history
-        )
+    step: Step
+    depth: int
 
     @classmethod
     def root(cls, value: np.ndarray, use: np.ndarray, bound: float) -> "Partials":
         nothing = np.zeros(1, dtype=np.int32)
-        return cls(value[None], use[None], np.array([bound]), nothing, nothing)
+        return cls(value[None], use[None], np.array([bound]), Step(nothing, nothing, None), 0)
 
-    def children(self, value: Any, use: Any, bound: Any, parent: Any, option: Any) -> "Partials":
-        links = parent.astype(np.int32), option.astype(np.int32)
-        history = (self.parent, self.option, self.history)
-        return Partials(value, use, bound, *links, self.depth + 1, history)
+    def only(self, kept: np.ndarray) -> "Partials":
+        step = Step(self.step.parent[kept], self.step.option[kept], self.step.before)
+        return Partials(self.value[kept], self.use[kept], self.bound[kept], step, self.depth)
+
+    def children(
+        self,
+        value: np.ndarray,
+        use: np.ndarray,
+        bound: np.ndarray,
+        parent: np.ndarray,
+        option: np.ndarray,
+    ) -> "Partials":
+        step = Step(parent.astype(np.int32), option.astype(np.int32), self.step)
+        return Partials(value, use, bound, step, self.depth + 1)
 
     def trace(self, index: int) -> list[int]:
         """The options that led to one partial design."""
-        options, step = [], (self.parent, self.option, self.history)
-        while step[2] is not None:
-            parent, option, step = step
-            options.append(option[index])
-            index = parent[index]
+        options, step = [], self.step
+        while step.before is not None:
+            options.append(step.option[index])
+            index, step = step.parent[index], step.before
         return options[::-1]
 
 
@@ -139,12 +125,14 @@ def explore(
     clock: Clock,
     width: int | None,
 ) -> None:
-    """Extend partial designs until none is left, the most promising first.
+    """Extend partial designs until none is left, depth first and the most promising first.
 
-    ``growth[d]`` is how many numbers one partial design of depth d turns into. With
-    a ``width``, only so many go on at each step, and the rest are given up.
+    ``extend`` adds a stage, prunes, and offers complete designs to ``best``.
+    ``growth[d]`` is how many numbers one partial design of depth d turns into. With a
+    ``width``, only so many go on at each step, and the rest are given up. Such a pass
+    is short, so it outlasts the clock if there is no design yet.
     """
-    waiting, held, given_up = [(root, 0)], 0, math.inf
+    waiting, given_up = [(root, 0)], math.inf  # each batch, and the numbers held before it
     while waiting:
         partials, held = waiting.pop()
         if partials.depth == len(growth) or not len(partials.bound):
@@ -153,56 +141,20 @@ def explore(
             waiting.append((partials, held))
             break
         space = min(_BATCH_NUMBERS, (_MOST_NUMBERS - held) // 16)
-        size = min(max(space // growth[partials.depth], 1), width or space + 1)
+        size = max(space // growth[partials.depth], 1)
+        size = size if width is None else min(size, width)
         if len(partials.bound) > size:
             order = np.argpartition(partials.bound, size)
-            if width:
-                given_up = min(given_up, partials.bound[order[size]])
-            else:
+            if width is None:
                 rest = partials.only(order[size:])
                 waiting.append((rest, held))
                 held += rest.value.size + rest.use.size + 2 * len(rest.bound)
+            else:
+                given_up = min(given_up, partials.bound[order[size]])
             partials = partials.only(np.sort(order[:size]))
-        if (children := extend(partials)) is not None:
+        clock.count(len(partials.bound))
+        children = extend(partials)
+        if children is not None:
             waiting.append((children, held + len(partials.bound)))
-    best.conclude(min([given_up, *(p.bound.min(initial=math.inf) for p, _ in waiting)]))
-
-
-def undominated(value: np.ndarray, use: np.ndarray) -> np.ndarray:
-    """Drop what another entry beats while differing in the first resource alone.
-
-    With one resource that is all dominance. It takes just a sort.
-    """
-    if use.shape[1] <= 1:
-        order = np.lexsort((value, *use.T))
-        rank = value[order]
-    else:
-        order = value.argsort()
-        rank = np.empty(len(value), dtype=np.int64)
-        rank[order] = np.arange(len(value))
-        order = order[np.lexsort(use[order].T)]
-        others = use[order, 1:]
-        # Each new group of equal other resources ranks below all earlier groups.
-        group = np.append(0, (others[1:] != others[:-1]).any(axis=1).cumsum())
-        rank = rank[order] - group[: len(order)] * len(value)
-    kept = np.ones(len(order), dtype=bool)
-    kept[1:] = rank[1:] < np.minimum.accumulate(rank)[:-1]
-    return order[kept]
-
-
-def pareto(value: np.ndarray, use: np.ndarray) -> np.ndarray:
-    """The entries that no other beats on the value and on every resource."""
-    left = undominated(value, use)
-    if use.shape[1] <= 1:
-        return left
-    left = left[np.lexsort((*use[left].T, value[left]))]
-    kept = []
-    while len(left):
-        leaders = left[:64]
-        beats = np.arange(len(leaders))[:, None] < np.arange(len(left))
-        for column in use.T:
-            beats &= column[leaders, None] <= column[left]
-        alive = np.logical_not(beats.any(axis=0))
-        kept.append(leaders[alive[:64]])
-        left = left[64:][alive[64:]]
-    return np.concatenate([left, *kept])
+    left_out = [given_up, *(partials.bound.min(initial=math.inf) for partials, _ in waiting)]
+    best.conclude(float(min(left_out)))

@@ -1,47 +1,79 @@
-"""The cheapest design that reaches a target: a bisection on the budget."""
+"""The cheapest design that reaches a target: a bisection on the budget.
 
-from collections.abc import Mapping
+The best reliability never falls as the budget grows. So the least cost lies above any
+budget whose best design falls short, and at or below the cost of any design that
+reaches the target. Costs are exact, so the two ends meet: the proof is complete when a
+budget just under the cheapest such design falls short.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from typing import NamedTuple
 
-from relkit.allocation.design import PRECISE, Counts, system_chances, total_use
-from relkit.allocation.exact.most_reliable import Outcome, Solver
+from relkit.allocation.exact.clock import Clock, StoppedEarly
+from relkit.allocation.exact.most_reliable import Outcome, most_reliable
 from relkit.allocation.exact.ways import most_useful
-from relkit.allocation.problem import Part, Stage
-from relkit.checks import Exact, InfeasibleError
+from relkit.allocation.problem import Counts, Part, Problem, Stage
+from relkit.checks import InfeasibleError
+from relkit.exact_numbers import PRECISE, Exact, plain
+from relkit.structures.redundancy import Chances
 from relkit.table import cell_text
 
 A_HAIR = Fraction(1, 10**400)  # less than the step between any two amounts
+UNLIMITED = 10**300
 
 
-def _reaches(chances: tuple[Decimal, Decimal], target: Decimal) -> bool:
-    works, fails = chances
-    # The slack is for fractions such as 1/3, which decimals only approach.
+class Cheapest(NamedTuple):
+    counts: Counts
+    proven: bool
+    floor: Exact  # no design that reaches the target costs less
+
+
+def least_cost(problem: Problem, target: Decimal, resource: str, clock: Clock) -> Cheapest:
+    _refuse_if_out_of_reach(problem, target)
+    bisection = _Bisection(problem, target, resource, clock)
+    with clock.reporting(bisection.status):
+        bisection.find_enough()
+        return bisection.narrow()
+
+
+def _margin(chances: Chances, target: Decimal) -> Decimal:
+    """R less the target, from whichever of R and F has the digits to tell."""
+    return 1 - target - chances.fails if target > 0.5 else chances.works - target
+
+
+def _reaches(problem: Problem, counts: Counts, target: Decimal) -> bool:
+    """Whether a design reaches the target. Floats decide only where it is not close."""
     with localcontext(PRECISE):
-        slack = min(target, 1 - target).scaleb(-25)
-        return fails <= 1 - target + slack if target > 0.5 else works >= target - slack
+        size = min(target, 1 - target)
+        margin = _margin(problem.chances(counts, quickly=True), target)
+        if abs(margin) <= size.scaleb(-9) and problem.has_large_network:
+            margin = _margin(problem.chances(counts), target)
+        # The slack is for fractions such as 1/3, which decimals only approach.
+        return margin >= -size.scaleb(-25)
 
 
-def _refuse_if_out_of_reach(solver: Solver, target: Decimal) -> None:
+def _refuse_if_out_of_reach(problem: Problem, target: Decimal) -> None:
     """Try the target with every stage at its best, and perfect if it has no cap."""
-    ideal, counts, approached = [], [], False
-    for stage in solver.stages:
-        strongest = max(stage.parts, key=lambda part: -part._failure)
+    stages, counts, approached = [], [], False
+    for stage in problem.stages:
+        strongest = min(stage.parts, key=lambda part: part.chances.fails)
         if stage.max_units is None and strongest.reliability > 0:
-            approached |= strongest._failure > 0
-            ideal.append(Stage(stage.name, parts=[Part("perfect", 1)]))
+            approached |= strongest.chances.fails > 0
+            stages.append(Stage(stage.name, parts=[Part("perfect", 1)]))
             counts.append([1])
         else:
-            ideal.append(stage)
-            most = int(most_useful(stage, {}))
-            counts.append([most * (part is strongest) for part in stage.parts])
-    works, fails = system_chances(ideal, counts, solver.network)
-    approached &= (
-        solver.network is None
-        or target == 1
-        and not any(part._failure == 0 for stage in solver.stages for part in stage.parts)
-    )
-    if not _reaches((works, fails), target) or (approached and works == target > 0):
+            most = most_useful(stage, {})
+            stages.append(stage)
+            counts.append([most if part is strongest else 0 for part in stage.parts])
+    if problem.network is not None:  # an imperfect stage may have a perfect bypass
+        imperfect = all(part.chances.fails for stage in problem.stages for part in stage.parts)
+        approached &= target == 1 and imperfect
+    ideal = replace(problem, stages=tuple(stages))
+    works = ideal.chances(counts, quickly=True).works
+    if not _reaches(ideal, counts, target) or (approached and works == target > 0):
         verb = "stays below" if approached else "is at most"
         raise InfeasibleError(
             f"no design reaches {float(target)}: whatever is spent, the reliability "
@@ -49,66 +81,87 @@ def _refuse_if_out_of_reach(solver: Solver, target: Decimal) -> None:
         )
 
 
-def least_cost(
-    solver: Solver, target: Decimal, resource: str, limits: Mapping[str, Exact]
-) -> tuple[Counts, bool, Exact]:
-    """The design, whether it is proven, and a cost that no such design is below."""
-    _refuse_if_out_of_reach(solver, target)
-    stages, low, proven = solver.stages, Fraction(0), True
+class _Bisection:
+    """The two ends: a budget that is too little, and the cheapest design that is enough."""
 
-    def attempt(budget: Exact) -> tuple[Outcome | None, bool]:
-        nonlocal low, proven
+    def __init__(self, problem: Problem, target: Decimal, resource: str, clock: Clock) -> None:
+        self._problem, self._target, self._resource, self._clock = problem, target, resource, clock
+        self._too_little = Fraction(0)
+        self._enough: Counts = []
+        self._in_doubt = False  # a stopped search left some budget undecided
+
+    def status(self) -> str:
+        so_far = f"best {plain(self._cost()):.9g}" if self._enough else "no design yet"
+        return f"{so_far}, and the {self._resource} is at least {float(self._too_little):.9g}"
+
+    def _cost(self) -> Exact:
+        return self._problem.use(self._resource, self._enough)
+
+    def _solve(self, budget: Exact) -> Outcome:
+        others = {r: limit for r, limit in self._problem.limits.items() if r != self._resource}
+        limits = {self._resource: budget, **others}  # first, so that it breaks ties
+        return most_reliable(replace(self._problem, limits=limits), self._clock)
+
+    def _try(self, budget: Exact) -> Outcome | None:
+        """Move one end to this budget. Returns its best design, if any fits."""
         try:
-            others = {name: limits[name] for name in limits if name != resource}
-            outcome = solver.most_reliable({resource: budget, **others})
+            outcome = self._solve(budget)
         except InfeasibleError:
-            low = max(low, Fraction(budget))
-            return None, False
-        enough = _reaches(system_chances(stages, outcome.counts, solver.network), target)
-        if not enough and (outcome.proven or outcome.ceiling < target):
-            low = max(low, Fraction(budget))
-        elif not enough:
-            proven = False
-        return outcome, enough
-
-    def spending(units: list[float]) -> Exact:
-        pairs = zip(stages, map(int, units))
-        return sum(max(p._use(resource, n) for p in s.parts) for s, n in pairs)
-
-    # Double the budget until it is enough, or until more money cannot help.
-    budget = spending([max(s.min_units, 1) for s in stages])
-    linear = all(part._linear for stage in stages for part in stage.parts)
-    utmost = limits.get(resource)
-    if utmost is None:
-        utmost = spending([most_useful(s, limits) for s in stages]) if linear else 10**300
-    while True:
-        budget = min(budget, utmost)
-        found, enough = attempt(budget)
-        if found and enough:
-            break
-        if budget == utmost:
-            found = solver.most_reliable({**limits, resource: utmost})
-            works = float(system_chances(stages, found.counts, solver.network)[0])
-            if not found.proven:
-                raise ValueError(
-                    f"the search stopped at a reliability of {cell_text(works)}, "
-                    "short of the target: allow more time"
-                )
-            raise InfeasibleError(
-                f"no design reaches {float(target)}: the most reliable one within "
-                f"the limits has {cell_text(works)}"
-            )
-        budget = max(2 * budget, budget * budget // 10**6, 1)
-
-    short, stalled = None, False
-    while low < (high := total_use(stages, found.counts, resource)) - A_HAIR:
-        if not proven or solver.clock.expired():
-            return found.counts, False, low
-        # When two budgets in a row buy the same, there may be nothing in between.
-        outcome, enough = attempt(high - A_HAIR if stalled else (low + high) / 2)
-        stalled = not enough and (outcome and outcome.counts) == short
-        if outcome and enough:
-            found = outcome
+            self._too_little = max(self._too_little, Fraction(budget))
+            return None
+        except StoppedEarly:
+            self._in_doubt = True
+            return None
+        if _reaches(self._problem, outcome.counts, self._target):
+            self._enough = outcome.counts
+        elif outcome.proven or outcome.ceiling < float(self._target):
+            self._too_little = max(self._too_little, Fraction(budget))
         else:
-            short = outcome and outcome.counts
-    return found.counts, True, high
+            self._in_doubt = True
+        return outcome
+
+    def _dearest(self, units: Sequence[int]) -> Exact:
+        """The most that so many units in each stage can cost."""
+        return sum(
+            max(part.use(self._resource, count) for part in stage.parts)
+            for stage, count in zip(self._problem.stages, units)
+        )
+
+    def find_enough(self) -> None:
+        """Double the budget until it is enough, or until more money cannot help."""
+        stages, limits = self._problem.stages, self._problem.limits
+        utmost = limits.get(self._resource, UNLIMITED)
+        if self._resource not in limits and all(stage.linear for stage in stages):
+            utmost = self._dearest([most_useful(stage, limits) for stage in stages])
+        budget = min(self._dearest([max(stage.min_units, 1) for stage in stages]), utmost)
+        while True:
+            outcome = self._try(budget)
+            if self._enough:
+                return
+            if budget == utmost:
+                raise self._shortfall(outcome or self._solve(utmost))
+            budget = min(max(2 * budget, budget * budget // 10**6, 1), utmost)
+
+    def _shortfall(self, best: Outcome) -> ValueError:
+        works = cell_text(float(self._problem.chances(best.counts, quickly=True).works))
+        if not best.proven:
+            return StoppedEarly(f"at a reliability of {works}, short of the target")
+        return InfeasibleError(
+            f"no design reaches {float(self._target)}: the most reliable one within "
+            f"the limits has {works}"
+        )
+
+    def narrow(self) -> Cheapest:
+        """Bisect until the ends meet, or the clock stops the search."""
+        last_short, stalled = None, False
+        while self._too_little < (cost := self._cost()) - A_HAIR:
+            if self._in_doubt or self._clock.expired():
+                return Cheapest(self._enough, False, self._too_little)
+            # When two budgets in a row buy the same, there may be nothing in between.
+            outcome = self._try(cost - A_HAIR if stalled else (self._too_little + cost) / 2)
+            bought = outcome.counts if outcome else None
+            if bought is self._enough:
+                stalled = False
+            else:
+                stalled, last_short = bought == last_short, bought
+        return Cheapest(self._enough, True, cost)

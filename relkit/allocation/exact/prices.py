@@ -1,12 +1,23 @@
 """Prices for the resources: the dual of the linear relaxation.
 
-At any prices, each stage's cheapest option gives a bound on the optimum. So poor
-prices cost time, but can never make the answer wrong.
+Charge a price p >= 0 for each resource, and let each stage take its option of least
+loss + p * use. A design within the limits pays at least as much in every stage, and
+uses at most the room, so
+
+    its loss >= sum over the stages of min(loss + p * use) - p * room.
+
+That holds at any prices. Poor ones cost time, but can never make the answer wrong.
+
+The prices of the highest bound are found by column generation. The simplex method
+blends whole designs so as to meet the limits on average. Its duals are prices, and the
+cheapest design at those prices joins the blend.
 """
 
 import numpy as np
 
-from relkit.allocation.exact.branch_and_bound import Best
+from relkit.allocation.exact.branch_and_bound import Best, Choice
+from relkit.allocation.exact.clock import Clock
+from relkit.allocation.exact.menus import Menus
 
 
 def cheapest(priced: np.ndarray, stage: np.ndarray, starts: np.ndarray) -> np.ndarray:
@@ -15,54 +26,80 @@ def cheapest(priced: np.ndarray, stage: np.ndarray, starts: np.ndarray) -> np.nd
     return hits if len(hits) == len(starts) else hits[np.searchsorted(hits, starts)]
 
 
-def find_prices(
-    loss: np.ndarray,
-    use: np.ndarray,
-    stage: np.ndarray,
-    starts: np.ndarray,
-    room: np.ndarray,
-    best: Best,
-    ids: np.ndarray,
-) -> np.ndarray:
-    """The prices that give the best bound, found by column generation.
+# Not scipy's linprog: MEASURE
+class _Blend:
+    """The simplex method on a row for each resource, and one that makes the weights sum to 1.
 
-    The simplex method blends whole designs so as to meet the limits on average. Its
-    duals are prices, and the cheapest design at those prices joins the blend. Designs
-    that happen to fit are offered to ``best``, as options numbered by ``ids``.
+    Attributes
+    ----------
+    duals : array
+        Minus the price of each resource, and then the dual of the last row.
+    loss : float
+        That of the present blend. No bound can be higher.
     """
-    count = len(room)
-    unit = np.maximum(room.astype(float), 1)
+
+    def __init__(self, right_side: np.ndarray, bad_loss: float) -> None:
+        """Start from the slacks and a make-believe design: free, but very bad."""
+        self._right_side = right_side
+        self._basis = np.eye(len(right_side))
+        self._losses = np.append(np.zeros(len(right_side) - 1), bad_loss)
+        self._solve()
+
+    def _solve(self) -> None:
+        self._inverse = np.linalg.inv(self._basis)
+        self._weights = self._inverse @ self._right_side
+        self.duals = self._losses @ self._inverse
+        self.loss = self._losses @ self._weights
+
+    def admit(self, column: np.ndarray, loss: float) -> bool:
+        """Bring a column into the blend. False if rounding allows no further step."""
+        direction = self._inverse @ column
+        rising = np.flatnonzero(direction > 1e-11)
+        if not len(rising):
+            return False
+        leaving = rising[(self._weights[rising] / direction[rising]).argmin()]
+        self._basis[:, leaving], self._losses[leaving] = column, loss
+        try:
+            self._solve()
+        except np.linalg.LinAlgError:
+            return False
+        return True
+
+
+def find_prices(
+    menus: Menus, losses: np.ndarray, alive: np.ndarray, best: Best, clock: Clock
+) -> np.ndarray:
+    """The prices that give the best bound on the options ``alive``.
+
+    Designs that are met on the way, and happen to fit, are offered to ``best``.
+    """
+    loss, use, stage, room = losses[alive], menus.use[alive], menus.stage[alive], menus.room
+    starts, count = np.searchsorted(stage, np.arange(len(menus.ways))), len(room)
+    unit = np.maximum(room.astype(float), 1)  # so that every row is of a like size
     shares = np.ascontiguousarray((use.astype(float) / unit).T)
-    right = np.append(room.astype(float) / unit, 1)
-    # The first blend is the slacks and a make-believe design: free, but very bad.
-    basis, losses = np.eye(count + 1), np.append(np.zeros(count), 1e3 * best.value)
+    right_side = np.append(room.astype(float) / unit, 1)
+    blend = _Blend(right_side, bad_loss=1e3 * best.value)
     found, highest = np.zeros(count), -np.inf
     for _ in range(100 + 60 * count):
-        try:
-            inverse = np.linalg.inv(basis)
-        except np.linalg.LinAlgError:
-            break
-        duals, weights = losses @ inverse, inverse @ right
-        prices = -duals[:count]
-        if count and prices.min() < -1e-12 * abs(duals[count]):
-            column, column_loss = np.eye(count + 1)[prices.argmin()], 0.0
+        prices = -blend.duals[:count]
+        if count and prices.min() < -1e-12 * abs(blend.duals[count]):
+            column, column_loss = np.eye(count + 1)[prices.argmin()], 0.0  # that row's slack
         else:
             prices = prices.clip(0)
             choice = cheapest(loss + prices @ shares, stage, starts)
             total, column_loss = use[choice].sum(axis=0), loss[choice].sum()
             if column_loss <= best.value and (total <= room).all():
-                chosen = ids[choice]
-                best.offer(column_loss[None], total[None], lambda _, c=chosen: c)  # type: ignore[misc]
+                _offer(best, column_loss, total, alive[choice])
             column = np.append(total.astype(float) / unit, 1)
-            bound = column_loss + prices @ (column - right)[:count]
+            bound = column_loss + prices @ (column - right_side)[:count]
             if bound > highest:
                 found, highest = prices, bound
-            if losses @ weights - highest <= 1e-9 * abs(highest) / len(starts):
+            if blend.loss - highest <= 1e-9 * abs(highest) / len(starts):
                 break
-        direction = inverse @ column
-        rising = np.flatnonzero(direction > 1e-11)
-        if not len(rising):
+        if not blend.admit(column, column_loss) or (best.found and clock.overdue()):
             break
-        leaving = rising[(weights[rising] / direction[rising]).argmin()]
-        basis[:, leaving], losses[leaving] = column, column_loss
     return found / unit
+
+
+def _offer(best: Best, loss: float, use: np.ndarray, choice: Choice) -> None:
+    best.offer(np.array([loss]), use[None], lambda _: choice)

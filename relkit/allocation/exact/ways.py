@@ -1,22 +1,25 @@
 """The ways to fill a stage, and how reliable each is.
 
-A way is a row of counts, one for each of the stage's parts.
+A way is a row of counts, one for each of the stage's parts. Its chances come from the
+stage's ``Redundancy``, one way at a time. Plain parallel units have a short cut: their
+ln F adds up, so one matrix product does every way of thousands of stages.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable
+from decimal import localcontext
 from functools import lru_cache
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from relkit.allocation.exact.branch_and_bound import pareto
-from relkit.allocation.problem import Part, Stage
-from relkit.checks import Exact
+from relkit.allocation.exact.pareto import pareto
+from relkit.allocation.problem import ExactLimits, Stage
+from relkit.exact_numbers import PRECISE
 
 FEW_WAYS = 500
 MOST_WAYS = 200_000
-_UNDERFLOW = 700  # a failure probability below exp(-700) counts as none
 
 
 class TooManyWays(ValueError):
@@ -27,40 +30,43 @@ class TooManyWays(ValueError):
         )
 
 
-def log_failure(part: Part) -> float:
-    if part.reliability < 0.5:
-        return math.log1p(-part.reliability)
-    return math.log(part._failure) if part._failure else -2.0 * _UNDERFLOW
+class Shape(NamedTuple):
+    """All that decides which ways a stage has."""
+
+    parts: int
+    least: int  # units
+    most: int
+    mixing: bool
+
+    def count_ways(self) -> int:
+        parts, least, most, mixing = self
+        if not mixing:
+            return parts * (most - least + 1)
+        return math.comb(most + parts, parts) - math.comb(least + parts - 1, parts)
 
 
-def count_ways(parts: int, least: int, most: int, mixing: bool) -> int:
-    if not mixing:
-        return parts * (most - least + 1)
-    return math.comb(most + parts, parts) - math.comb(least + parts - 1, parts)
-
-
-def most_useful(stage: Stage, limits: Mapping[str, Exact]) -> float:
+def most_useful(stage: Stage, limits: ExactLimits) -> int:
     """A number of units that no best design needs to exceed."""
+    if stage.max_units is not None and not stage.linear:
+        return stage.max_units  # the use may fall as units are added
     total = 0
     for part in stage.parts:
-        if part._linear and part.reliability > 0:
-            rate = -log_failure(part)
-            enough = math.ceil(min((_UNDERFLOW + 20 * (stage.needed - 1)) / rate, 1e18))
-            fitting = [limits[r] // a for r, a in part.uses.items() if a and r in limits]
-            total += min([enough + stage.needed, *fitting])
-        elif part.reliability > 0:
-            total += math.ceil(_UNDERFLOW / -log_failure(part)) * stage.needed
-    if stage.max_units is not None and not all(p._linear for p in stage.parts):
-        return stage.max_units  # the use may fall as units are added
-    return min(max(total, stage.min_units), stage.max_units or math.inf)
+        if part.reliability > 0:
+            uses = ((limit, part.use(r, 1)) for r, limit in limits.items() if part.linear)
+            affordable = [limit // use for limit, use in uses if use]
+            total += min([stage.redundancy.enough_units(part.chances), *affordable])
+    total = max(total, stage.min_units)
+    return total if stage.max_units is None else min(total, stage.max_units)
 
 
 @lru_cache(maxsize=64)
-def all_ways(parts: int, least: int, most: int, mixing: bool) -> np.ndarray:
+def all_ways(shape: Shape) -> np.ndarray:
+    """Every way, from the fewest units to the most."""
+    parts, least, most, mixing = shape
     if not mixing or parts == 1:
         totals = np.arange(least, most + 1)[:, None, None]
         ways = (totals * np.eye(parts, dtype=int)).reshape(-1, parts)
-        return ways[parts - 1 :] if least == 0 else ways
+        return ways[parts - 1 :] if least == 0 else ways  # "no units" only once
     # Stars and bars: the gaps between parts - 1 bars split the total.
     bars = [
         (-1, *inner, total + parts - 1)
@@ -70,49 +76,49 @@ def all_ways(parts: int, least: int, most: int, mixing: bool) -> np.ndarray:
     return (np.diff(bars, axis=1) - 1)[:, ::-1].copy()
 
 
-def good_ways(stage: Stage, most: int, unit_use: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    """Mixes of parallel parts, grown a unit at a time, less the dominated ones."""
-    logs = np.array([log_failure(part) for part in stage.parts])
+def good_ways(
+    stage: Stage, most: int, unit_use: np.ndarray, limits: np.ndarray, check: Callable[[], None]
+) -> np.ndarray:
+    """Mixes of parallel parts, grown a unit at a time, less the dominated ones.
+
+    A mix that another of the same size beats stays beaten when both get one more unit.
+    ``check`` may raise, to give up.
+    """
+    logs = np.array([part.chances.log_fails for part in stage.parts])
     one_more = np.eye(len(logs), dtype=int)
     level = np.zeros((1, len(logs)), dtype=int)
     levels = [level]
     for _ in range(most):
-        work = len(level) * len(logs)
-        if work > MOST_WAYS // 4 or sum(map(len, levels)) > MOST_WAYS // 4:
+        check()
+        size = len(level) * len(logs)
+        if size > MOST_WAYS // 4 or sum(map(len, levels)) > MOST_WAYS // 4:
             raise TooManyWays(stage)
-        use = ((level @ unit_use)[:, None] + unit_use).reshape(work, len(limits))
+        use = ((level @ unit_use)[:, None] + unit_use).reshape(size, len(limits))
         value = ((level @ logs)[:, None] + logs).ravel()
-        fits = np.flatnonzero((use <= limits).all(axis=1) | (np.arange(work) == 0))
+        # The first stays even if it does not fit, so that no menu is empty.
+        fits = np.flatnonzero((use <= limits).all(axis=1) | (np.arange(size) == 0))
         kept = fits[pareto(value[fits], use[fits])]
         level = level[kept // len(logs)] + one_more[kept % len(logs)]
         levels.append(level)
     return np.vstack(levels[stage.min_units :])
 
 
-def chances(stage: Stage, ways: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """R and F of each way, for any kind of stage."""
-    from scipy.special import pdtr, pdtrc
-    from scipy.stats import binom
+def parallel_chances(unit_logs: np.ndarray, ways: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """R and F of each way, from a row for each stage that holds its parts' ln F."""
+    log_fails = (unit_logs @ ways.T).ravel()
+    return -np.expm1(log_fails), np.exp(log_fails)
 
-    logs = np.array([log_failure(part) for part in stage.parts])
-    spares = ways.sum(axis=1) - stage.needed
-    if stage.cold:
-        rates = [
-            -math.log1p(-p._failure) if p.reliability > 0.5 else -math.log(p.reliability or 1e-320)
-            for p in stage.parts
-        ]
-        mean = stage.needed * np.array(rates)[ways.argmax(axis=1)]
-        works, fails = pdtr(spares.clip(0), mean), pdtrc(spares.clip(0), mean)
-    else:
-        k = np.arange(stage.needed)
-        working = np.tile(k == 0, (len(ways), 1)).astype(float)  # P(exactly k work)
-        works = np.zeros(len(ways))
-        for counts, failure in zip(ways.T[:, :, None], np.exp(logs)):
-            enough = binom.cdf(counts - stage.needed + k, counts, failure)
-            works += (working * enough).sum(axis=1)
-            exactly = binom.pmf(counts - k, counts, failure)
-            working = np.column_stack(
-                [(working[:, : j + 1] * exactly[:, j::-1]).sum(axis=1) for j in k]
-            )
-        fails = working.sum(axis=1)
-    return np.where(spares < 0, 0.0, works), np.where(spares < 0, 1.0, fails)
+
+def chances(
+    stage: Stage, ways: np.ndarray, check: Callable[[], None]
+) -> tuple[np.ndarray, np.ndarray]:
+    """R and F of each way, for any kind of stage. ``check`` may raise, to give up."""
+    works, fails = np.empty(len(ways)), np.empty(len(ways))
+    redundancy = stage.redundancy
+    # Ways that begin alike come together, so that the rule can reuse its work.
+    order = np.lexsort(ways.T[::-1])
+    with localcontext(PRECISE):
+        for row, counts in zip(order.tolist(), ways[order].tolist()):
+            check()
+            works[row], fails[row] = redundancy.chances(stage.groups(counts))
+    return works, fails

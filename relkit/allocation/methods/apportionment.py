@@ -1,17 +1,32 @@
-"""Štrpka and Békés's two problems: a target at least cost, and spares for a budget."""
+"""Reaching a target at the least cost: the first problem of Štrpka and Békés. Chapter 6.
+
+Subsystems are in series, and raising subsystem i to R_i costs F_i(R_i). The losses
+-ln R_i add up, so the allowed loss -ln(target) is a budget to share out. Cut it into
+equal steps, and let g_i(k) be the least cost of the first i subsystems with k steps:
+
+    g_i(k) = min over j <= k of  F_i(exp(-j * step)) + g_{i-1}(k - j).
+
+That assumes nothing of the costs. Rounding any design's shares up to the grid adds less
+than a step for each of the n subsystems. So if no cost falls as R rises, g_n at n steps
+more than are allowed is a lower bound.
+
+Where only certain levels are on offer, they are menus for the exact solver. Two rules of
+thumb that need no costs are here too.
+"""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
-from relkit.allocation.exact.allocate import allocate
-from relkit.allocation.problem import Part, Stage
+from relkit.allocation.exact.allocate import solve
+from relkit.allocation.problem import Part, Problem, Stage
 from relkit.checks import (
     InfeasibleError,
-    amount,
+    as_list,
+    is_number,
     non_negative,
     positive,
     probability,
@@ -20,8 +35,8 @@ from relkit.checks import (
 )
 from relkit.table import ShownAsTables, Table
 
+Cost: TypeAlias = Callable[[float], float]
 _MOST_STEPS = 20_000
-_MOST_SPARES = 5_000
 
 
 @dataclass(frozen=True)
@@ -48,91 +63,18 @@ class Apportionment(ShownAsTables):
     bound: float | None
     optimal: bool
 
-    def _tables(self) -> list[Table]:
-        rows: list[Any] = [
-            (i, *pair) for i, pair in enumerate(zip(self.reliabilities, self.costs), 1)
+    def as_tables(self) -> list[Table]:
+        rows = [
+            *zip(range(1, len(self.costs) + 1), self.reliabilities, self.costs),
+            ("system", self.reliability, self.cost),
+            ("lower bound", "", self.bound),
         ]
-        rows += [("system", self.reliability, self.cost), ("lower bound", "", self.bound)]
         return [Table(["subsystem", "reliability", "cost"], rows)]
-
-
-def _checked(base: Sequence[float], target: float) -> tuple[list[float], float]:
-    same_length(base=base)
-    for value in [*base, target]:
-        positive(probability(value, "a reliability"), "a reliability")
-    return [float(value) for value in base], float(target)
-
-
-def _price(cost: Callable[[float], float], level: float) -> float:
-    """A cost function's value. Perfection may be impossible, and then costs inf."""
-    try:
-        with np.errstate(divide="ignore"):
-            value = cost(level)
-    except (ZeroDivisionError, OverflowError, ValueError):
-        if level < 1:
-            raise
-        return math.inf
-    return value if value == math.inf else non_negative(value, f"the cost at {level}")
-
-
-def _on_levels(
-    base: list[float], costs: Sequence, target: float, levels: Sequence
-) -> Apportionment:
-    stages = []
-    for i, (start, cost, offered) in enumerate(zip(base, costs, levels), 1):
-        for level in offered:
-            if probability(level, "a level") < start:
-                raise ValueError(f"the level {level} is below subsystem {i}'s base, {start}")
-        prices = {level: _price(cost, level) for level in sorted({start, *offered})}
-        parts = [Part(r, r, price) for r, price in prices.items() if price < math.inf]
-        stages.append(Stage(i, parts=parts, max_units=1))
-    design = allocate(stages, target=target)
-    chosen = [s.parts[n.index(1)] for s, n in zip(stages, design.part_counts)]
-    return Apportionment(
-        tuple(part.reliability for part in chosen),
-        tuple(float(part.uses["cost"]) for part in chosen),
-        design.reliability,
-        design.used["cost"],
-        design.bound,
-        design.optimal,
-    )
-
-
-def _on_grid(base: list[float], costs: Sequence, target: float, steps: int) -> Apportionment:
-    # -ln(target) is shared out in equal steps, shortened a touch against rounding.
-    step = -math.log(target) / steps * (1 - 1e-12)
-    shares = np.arange(steps + len(base) + 1)
-    levels = np.maximum(np.exp(-step * shares), np.array(base)[:, None])
-    prices = np.array([[_price(f, r) for r in row.tolist()] for f, row in zip(costs, levels)])
-    least, choices = np.zeros(len(shares)), []
-    for price in prices:
-        choice = [int((price[: k + 1] + least[k::-1]).argmin()) for k in shares]
-        least = price[choice] + least[shares - choice]
-        choices.append(choice)
-    if least[steps] == math.inf:
-        raise InfeasibleError(
-            f"no design on a grid of {steps} steps reaches {target} at a finite cost"
-        )
-    left, taken = steps, []
-    for choice in reversed(choices):
-        taken.append(choice[left])
-        left -= choice[left]
-    at = np.arange(len(base)), taken[::-1]
-    # Rounding any design's shares up to the grid adds under one step a subsystem.
-    rising = (prices[:, 1:] <= prices[:, :-1] * (1 + 1e-12)).all()
-    return Apportionment(
-        tuple(levels[at].tolist()),
-        tuple(prices[at].tolist()),
-        float(levels[at].prod()),
-        float(least[steps]),
-        float(least[-1]) if rising else None,
-        False,
-    )
 
 
 def apportion(
     base: Sequence[float],
-    costs: Sequence[Callable[[float], float]],
+    costs: Sequence[Cost],
     target: float,
     *,
     levels: Sequence[Sequence[float]] | None = None,
@@ -195,72 +137,91 @@ def minimum_effort(base: Sequence[float], target: float) -> tuple[float, ...]:
     (0.9, 0.9, 1.0)
     """
     base, target = _checked(base, target)
-    ranked = sorted(base)
-    level = min((target / math.prod(ranked[k:])) ** (1 / k) for k in range(1, len(base) + 1))
+    # Raising the k weakest takes the level (target / product of the rest) ** (1 / k).
+    # The right k gives the lowest level. Once the rest fall short, none below 1 will do.
+    ranked, rest, level = sorted(base), 1.0, 1.0
+    for k in range(len(base), 0, -1):
+        if rest < target:
+            break
+        level = min(level, (target / rest) ** (1 / k))
+        rest *= ranked[k - 1]
     return tuple(max(r, level) for r in base)
 
 
-@dataclass(frozen=True)
-class Spares(ShownAsTables):
-    """The result of :func:`allocate_spares`.
-
-    Attributes
-    ----------
-    spares : tuple of int
-        For each subsystem, not counting the original.
-    reliability, cost : float
-    optimal : bool
-    stages : tuple of Stage
-        The problem as menus, for :func:`stage_tables` or :func:`frontier`.
-    """
-
-    spares: tuple[int, ...]
-    reliability: float
-    cost: float
-    optimal: bool
-    stages: tuple[Stage, ...] = field(repr=False)
-
-    def _tables(self) -> list[Table]:
-        row = (self.spares, self.reliability, self.cost, self.optimal)
-        return [Table(["spares", "reliability", "cost", "proven optimal"], [row])]
+def _checked(base: Sequence[float], target: float) -> tuple[list[float], float]:
+    same_length(base=base)
+    for value in [*base, target]:
+        positive(probability(value, "a reliability"), "a reliability")
+    return [float(value) for value in base], float(target)
 
 
-def allocate_spares(
-    reliabilities: Sequence[Any], prices: Sequence[float], budget: float, *, cold: bool = False
-) -> Spares:
-    """The best spares for subsystems in series: eqs (7) and (8) of Štrpka and Békés.
+def _price(cost: Cost, level: float) -> float:
+    """A cost function's value. Perfection may be impossible, and then costs inf."""
+    try:
+        with np.errstate(divide="ignore"):
+            value = cost(level)
+    except (ZeroDivisionError, OverflowError, ValueError):
+        if level < 1:
+            raise
+        return math.inf
+    if is_number(value) and value == math.inf:
+        return math.inf
+    return non_negative(value, f"the cost at {level}")
 
-    Parameters
-    ----------
-    reliabilities : list
-        For each subsystem, its reliability with no spare, or any function from the
-        number of spares to its reliability.
-    prices : list of float
-        The price of one spare. The originals are already paid for.
-    budget : float
-    cold : bool
-        Whether the spares of subsystems given as numbers wait switched off.
 
-    Examples
-    --------
-    >>> allocate_spares([0.5, 0.7, 0.6], [2, 3, 1], 5).spares
-    (2, 0, 1)
-    """
-    same_length(reliabilities=reliabilities, prices=prices)
-    limit, stages = amount(budget, "the budget"), []
-    for i, (given, price) in enumerate(zip(reliabilities, prices), 1):
-        positive(price, f"the price of spare {i}")
-        price_each, parts = amount(price, "a price"), []
-        unit = None if callable(given) else Stage(i, given, cold=cold)
-        for spares in range(limit // price_each + 1):
-            works = unit.reliability(spares + 1) if unit else given(spares)
-            probability(works, f"the reliability of subsystem {i} with {spares} spares")
-            parts.append(Part(spares, works, spares * price_each))
-            if works == 1:
-                break
-            if spares == _MOST_SPARES:
-                raise ValueError(f"the budget buys over {spares} spares of subsystem {i}")
-        stages.append(Stage(i, parts=parts, max_units=1))
-    design = allocate(stages, {"cost": budget})
-    chosen = tuple(counts.index(1) for counts in design.part_counts)
-    return Spares(chosen, design.reliability, design.used["cost"], design.optimal, design.stages)
+def _on_levels(
+    base: list[float], costs: Sequence[Cost], target: float, levels: Sequence[Sequence[float]]
+) -> Apportionment:
+    """Each subsystem is a menu of its base and its levels."""
+    stages = []
+    for i, (start, cost, offered) in enumerate(zip(base, costs, levels), 1):
+        offered = as_list(offered, f"the levels of subsystem {i}")
+        for level in offered:
+            if probability(level, "a level") < start:
+                raise ValueError(f"the level {level} is below subsystem {i}'s base, {start}")
+        prices = {level: _price(cost, level) for level in sorted({start, *offered})}
+        entries = [Part(r, r, price) for r, price in prices.items() if price < math.inf]
+        if not entries:
+            raise InfeasibleError(f"no level of subsystem {i} has a finite cost")
+        stages.append(Stage(i, parts=entries, max_units=1))
+    design = solve(Problem.checked(stages), target)
+    chosen = [stage.parts[n.index(1)] for stage, n in zip(stages, design.part_counts)]
+    return Apportionment(
+        reliabilities=tuple(part.reliability for part in chosen),
+        costs=tuple(float(part.use("cost", 1)) for part in chosen),
+        reliability=design.reliability,
+        cost=design.used["cost"],
+        bound=design.bound,
+        optimal=design.optimal,
+    )
+
+
+def _on_grid(base: list[float], costs: Sequence[Cost], target: float, steps: int) -> Apportionment:
+    """The recurrence at the top of this module, and its traceback."""
+    step = -math.log(target) / steps * (1 - 1e-12)  # shortened a touch against rounding
+    shares = np.arange(steps + len(base) + 1)
+    levels = np.maximum(np.exp(-step * shares), np.array(base)[:, None])
+    prices = np.array([[_price(f, r) for r in row.tolist()] for f, row in zip(costs, levels)])
+    least, best_shares = np.zeros(len(shares)), []
+    for price in prices:
+        best = [int((price[: k + 1] + least[k::-1]).argmin()) for k in shares]
+        least = price[best] + least[shares - best]
+        best_shares.append(best)
+    if least[steps] == math.inf:
+        raise InfeasibleError(
+            f"no design on a grid of {steps} steps reaches {target} at a finite cost"
+        )
+    left, taken = steps, []
+    for best in reversed(best_shares):
+        taken.append(best[left])
+        left -= best[left]
+    chosen = np.arange(len(base)), taken[::-1]
+    no_cost_falls = (prices[:, 1:] <= prices[:, :-1] * (1 + 1e-12)).all()
+    return Apportionment(
+        reliabilities=tuple(levels[chosen].tolist()),
+        costs=tuple(prices[chosen].tolist()),
+        reliability=float(levels[chosen].prod()),
+        cost=float(least[steps]),
+        bound=float(least[-1]) if no_cost_falls else None,
+        optimal=False,
+    )

@@ -1,4 +1,13 @@
-"""Dominance sets: keep only the partial designs that no other beats."""
+"""Dominance sets: keep only the partial designs that no other beats. Chapter 4.
+
+The set S_i holds (reliability, cost) pairs for the first i stages. S_0 = {(1, 0)}, and
+
+    S_i = {(r * R_i(m), c + c_i(m)) for each (r, c) in S_{i-1} and each choice m},
+
+less the pairs that leave too little for the later stages, and those that are dominated:
+another is at least as reliable and costs no more. Whatever completes a dominated pair
+does as well on the other, so the optimum survives. It is the last pair of the last set.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,13 +15,22 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from relkit.allocation.design import Design, make_design
-from relkit.allocation.methods.choices import MOST_ENTRIES, Choice, prepare, stage_title, too_long
+from relkit.allocation.methods.choices import (
+    MOST_ENTRIES,
+    Choice,
+    list_choices,
+    problem_with_budget,
+    stage_title,
+    too_long,
+)
 from relkit.allocation.problem import Stage
-from relkit.checks import Exact, plain
+from relkit.exact_numbers import Exact, plain
 from relkit.table import ShownAsTables, Table, cell_text
 
 
 class Candidate(NamedTuple):
+    """A pair, with the choices that gave it and what became of it."""
+
     reliability: Fraction
     cost: Exact
     choices: tuple[Choice, ...]
@@ -20,12 +38,14 @@ class Candidate(NamedTuple):
     reason: str = ""
 
     @property
-    def labels(self) -> tuple:
+    def labels(self) -> tuple[int | str, ...]:
         return tuple(choice.label for choice in self.choices)
 
 
 @dataclass(frozen=True)
 class DominanceSet(ShownAsTables):
+    """One stage's candidates. ``traced`` is the one that leads to the optimum."""
+
     number: int
     name: str
     candidates: list[Candidate]
@@ -35,7 +55,7 @@ class DominanceSet(ShownAsTables):
     def kept(self) -> list[Candidate]:
         return [c for c in self.candidates if c.fate == "kept"]
 
-    def _tables(self) -> list[Table]:
+    def as_tables(self) -> list[Table]:
         rows = [
             (c.labels, c.reliability, plain(c.cost), f"{c.fate} {c.reason}".strip())
             for c in self.candidates
@@ -65,25 +85,8 @@ class DominanceSets(ShownAsTables):
     sets: list[DominanceSet]
     design: Design
 
-    def _tables(self) -> list[Table]:
-        return [table for stage in self.sets for table in stage._tables()]
-
-
-def _judge(candidates: list[Candidate], budget: Exact, reserve: Exact) -> list[Candidate]:
-    judged, leader = [], None
-    for c in sorted(candidates, key=lambda c: (c.cost, -c.reliability)):
-        if c.cost > budget:
-            c = c._replace(fate="over budget")
-        elif c.cost + reserve > budget:
-            reason = f"(the later stages need {plain(reserve)})"
-            c = c._replace(fate="leaves too little", reason=reason)
-        elif leader and leader.reliability >= c.reliability:
-            pair = cell_text((leader.reliability, plain(leader.cost)))
-            c = c._replace(fate="dominated", reason=f"by {pair}")
-        else:
-            leader = c
-        judged.append(c)
-    return judged
+    def as_tables(self) -> list[Table]:
+        return [table for stage in self.sets for table in stage.as_tables()]
 
 
 def dominance_sets(stages: Iterable[Stage], budget: float) -> DominanceSets:
@@ -99,30 +102,51 @@ def dominance_sets(stages: Iterable[Stage], budget: float) -> DominanceSets:
     >>> result.upper_bounds, result.design.counts
     ((2, 3, 3), (1, 2, 2))
     """
-    stages, limit, choices = prepare(stages, budget)
+    problem = problem_with_budget(stages, budget)
+    limit, choices = problem.limits["cost"], list_choices(problem)
     least = [min(choice.cost for choice in menu) for menu in choices]
     spare = limit - sum(least)
     choices = [
         [choice for choice in menu if choice.cost <= own + spare]
         for menu, own in zip(choices, least)
     ]
-    kept, steps = [Candidate(Fraction(1), 0, ())], list[list[Candidate]]()
+
+    kept = [Candidate(Fraction(1), 0, ())]
+    steps: list[list[Candidate]] = []
     for i, menu in enumerate(choices):
         if len(kept) * len(menu) + sum(map(len, steps)) > MOST_ENTRIES:
             raise too_long("the sets")
         extended = [
-            Candidate(old.reliability * c.reliability, old.cost + c.cost, (*old.choices, c))
-            for c in menu
+            Candidate(old.reliability * new.reliability, old.cost + new.cost, (*old.choices, new))
+            for new in menu
             for old in kept
         ]
-        steps.append(_judge(extended, limit, sum(least[i + 1 :])))
-        kept = [c for c in steps[-1] if c.fate == "kept"]
+        steps.append(_judge(extended, limit, reserve=sum(least[i + 1 :])))
+        kept = [candidate for candidate in steps[-1] if candidate.fate == "kept"]
+
     path = kept[-1].choices
     return DominanceSets(
-        tuple(max(sum(choice.counts) for choice in menu) for menu in choices),
-        [
+        upper_bounds=tuple(max(sum(choice.counts) for choice in menu) for menu in choices),
+        sets=[
             DominanceSet(i, stage.name, step, path[:i])
-            for i, (stage, step) in enumerate(zip(stages, steps), 1)
+            for i, (stage, step) in enumerate(zip(problem.stages, steps), 1)
         ],
-        make_design(stages, [c.counts for c in path], None, {"cost": limit}, optimal=True),
+        design=make_design(problem, [choice.counts for choice in path], optimal=True),
     )
+
+
+def _judge(candidates: list[Candidate], budget: Exact, reserve: Exact) -> list[Candidate]:
+    """Give each its fate. In order of cost, a pair is dominated unless it sets a record."""
+    judged, leader = [], None
+    for candidate in sorted(candidates, key=lambda c: (c.cost, -c.reliability)):
+        fate, reason = "kept", ""
+        if candidate.cost > budget:
+            fate = "over budget"
+        elif candidate.cost + reserve > budget:
+            fate, reason = "leaves too little", f"(the later stages need {plain(reserve)})"
+        elif leader and leader.reliability >= candidate.reliability:
+            fate, reason = "dominated", f"by {cell_text((leader.reliability, plain(leader.cost)))}"
+        else:
+            leader = candidate
+        judged.append(candidate._replace(fate=fate, reason=reason))
+    return judged

@@ -1,24 +1,28 @@
-"""Two greedy rules that add one unit at a time. Neither proves anything."""
+"""Two greedy rules that add one unit at a time: chapter 5. Neither proves anything.
+
+Both start from the fewest units, and offer the next unit to the stage with the highest
+score. They differ in the score, and in what follows a unit that does not fit:
+
+=====================  ==============================  ============================
+Sharma-Venkateswaran   the stage's unreliability       that stage is closed
+marginal gain          the rise in ln R for its cost   the rule stops
+=====================  ==============================  ============================
+"""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from relkit.allocation.design import Design, make_design, total_use
+from relkit.allocation.design import Design, make_design
 from relkit.allocation.methods.choices import too_long
-from relkit.allocation.problem import (
-    Stage,
-    check_bounded,
-    check_resource,
-    checked_limits,
-    checked_stages,
-    resources_of,
-)
-from relkit.checks import Exact, InfeasibleError, plain
+from relkit.allocation.problem import Limits, Problem, Stage
+from relkit.checks import InfeasibleError, as_list, flag
+from relkit.exact_numbers import PRECISE, plain
 from relkit.table import ShownAsTables, Table, subscript
 
+Score: TypeAlias = Callable[[Stage, int], Decimal | float]  # of a stage with so many units
 _MOST_STEPS = 5_000
 
 
@@ -47,7 +51,7 @@ class Trace(ShownAsTables):
     design: Design
     score_name: str
 
-    def _tables(self) -> list[Table]:
+    def as_tables(self) -> list[Table]:
         numbers = range(1, len(self.design.counts) + 1)
         scores = [self.score_name + subscript(i) for i in numbers]
         rows = [
@@ -58,71 +62,9 @@ class Trace(ShownAsTables):
         return [Table(["units", *scores, *self.steps[0].used, "next"], rows, "", marked)]
 
 
-def _climb(
-    stages: tuple[Stage, ...],
-    limits: Mapping[str, float],
-    start: Sequence[int] | None,
-    score: Callable[[Stage, int], Decimal | float],
-    persevere: bool,
-) -> tuple[list[Step], Design]:
-    """Give the stage with the highest score another unit, while the limits allow."""
-    exact = checked_limits(stages, limits)
-    check_bounded(stages, exact)
-    for stage in stages:
-        if len(stage.parts) > 1:
-            raise ValueError(
-                f"stage {stage.name!r} has several parts: this method needs one a stage"
-            )
-    if start is None:
-        start = [max(stage.min_units, stage.needed) for stage in stages]
-    if len(start) != len(stages):
-        raise ValueError(f"there are {len(stages)} stages, but start has {len(start)}")
-    counts = [stage._counts(units) for stage, units in zip(stages, start)]
-    for stage, (units,) in zip(stages, counts):
-        if not stage.min_units <= units <= (stage.max_units or units):
-            raise ValueError(f"stage {stage.name!r} cannot start with {units} units")
-    used: dict[str, Exact] = {r: total_use(stages, counts, r) for r in exact}
-    for name in exact:
-        if used[name] > exact[name]:
-            raise InfeasibleError(
-                f"no design fits: the limit on {name} is {plain(exact[name])}, and "
-                f"the first design needs {plain(used[name])}"
-            )
-    scores = [score(stage, units) for stage, (units,) in zip(stages, counts)]
-    steps: list[Step] = []
-
-    def record(chosen: int | None, action: str) -> None:
-        if len(steps) > _MOST_STEPS:
-            raise too_long("the trace")
-        shown = {name: plain(value) for name, value in used.items()}
-        row = tuple(n for (n,) in counts), tuple(map(float, scores)), shown
-        steps.append(Step(*row, chosen, action))
-
-    still_open = list(range(len(stages)))
-    while still_open:
-        if persevere and (met := [r for r in exact if used[r] == exact[r]]):
-            record(None, f"stop: the limit on {met[0]} is met")
-            break
-        i = max(still_open, key=scores.__getitem__)  # type: ignore[arg-type]
-        stage, more = stages[i], (counts[i][0] + 1,)
-        if counts[i][0] == stage.max_units or not scores[i]:
-            record(i, f"close {stage.name}: it is full")
-            still_open.remove(i)
-            continue
-        after = {r: used[r] + stage._use(r, more) - stage._use(r, counts[i]) for r in used}
-        if over := [r for r in exact if after[r] > exact[r]]:
-            verb = f"close {stage.name}" if persevere else "stop"
-            record(i, f"{verb}: {over[0]} would be {plain(after[over[0]]):.6g}")
-            still_open = [j for j in still_open if j != i and persevere]
-        else:
-            record(i, f"add to {stage.name}")
-            counts[i], used, scores[i] = more, after, score(stage, more[0])
-    return steps, make_design(stages, counts, None, exact)
-
-
 def sharma_venkateswaran(
     stages: Iterable[Stage],
-    limits: Mapping[str, float],
+    limits: Limits,
     *,
     start: Sequence[int] | None = None,
     squaring: bool = False,
@@ -150,18 +92,28 @@ def sharma_venkateswaran(
     >>> sharma_venkateswaran(stages, {"cost": 11}).design.counts
     (3, 1, 2)
     """
+    problem = Problem.checked(stages, limits)
+    squaring = flag(squaring, "squaring")
 
     def unreliability(stage: Stage, units: int) -> Decimal | float:
         if squaring:
-            return float(stage.parts[0]._failure) ** 2.0 ** min(units - 1, 60)
-        return stage._chances((units,))[1]
+            return float(stage.parts[0].chances.fails) ** 2.0 ** min(units - 1, 60)
+        return stage.chances([units]).fails
 
-    return Trace(*_climb(checked_stages(stages), limits, start, unreliability, True), "F")
+    climb = _Climb(problem, start, unreliability)
+    while climb.open_stages:
+        if met := climb.limits_met():
+            climb.record(None, f"stop: the limit on {met[0]} is met")
+            break
+        chosen = climb.highest_score()
+        if obstacle := climb.offer_unit(chosen):
+            climb.close(chosen, obstacle)
+    return climb.trace("F")
 
 
 def marginal_gain(
     stages: Iterable[Stage],
-    limits: Mapping[str, float],
+    limits: Limits,
     *,
     start: Sequence[int] | None = None,
     resource: str = "cost",
@@ -185,16 +137,103 @@ def marginal_gain(
     >>> marginal_gain(stages, {"cost": 11}).design.reliability
     0.4914
     """
-    stages = checked_stages(stages)
-    check_resource(resource, resources_of(stages))
+    problem = Problem.checked(stages, limits)
+    problem.check_resource(resource)
 
     def gain(stage: Stage, units: int) -> float:
         if units == stage.max_units:
             return 0.0
-        (works, fails), (_, then) = (stage._chances((n,)) for n in (units, units + 1))
-        price = stage._use(resource, (units + 1,)) - stage._use(resource, (units,))
-        if fails == then:
+        now, then = stage.chances([units]), stage.chances([units + 1])
+        rise = PRECISE.subtract(now.fails, then.fails)
+        price = stage.use(resource, [units + 1]) - stage.use(resource, [units])
+        if not rise:
             return 0.0
-        return math.log1p((fails - then) / works) / price if works and price > 0 else math.inf
+        if not now.works or price <= 0:
+            return math.inf
+        return math.log1p(PRECISE.divide(rise, now.works)) / price
 
-    return Trace(*_climb(stages, limits, start, gain, False), "Δ")
+    climb = _Climb(problem, start, gain)
+    while climb.open_stages:
+        chosen = climb.highest_score()
+        if obstacle := climb.offer_unit(chosen):
+            climb.record(chosen, f"stop: {obstacle}")
+            break
+    return climb.trace("Δ")
+
+
+class _Climb:
+    """A design that grows a unit at a time, and the record of its steps."""
+
+    def __init__(self, problem: Problem, start: Sequence[int] | None, score: Score) -> None:
+        problem.check_bounded()
+        self._problem, self._score = problem, score
+        self._units = _first_units(problem.stages, start)
+        self._used = {r: problem.use(r, [[n] for n in self._units]) for r in problem.limits}
+        for name, limit in problem.limits.items():
+            if self._used[name] > limit:
+                raise InfeasibleError(
+                    f"no design fits: the limit on {name} is {plain(limit)}, and "
+                    f"the first design needs {plain(self._used[name])}"
+                )
+        self._scores = [score(stage, n) for stage, n in zip(problem.stages, self._units)]
+        self._steps: list[Step] = []
+        self.open_stages = list(range(len(problem.stages)))
+
+    def limits_met(self) -> list[str]:
+        return [r for r, limit in self._problem.limits.items() if self._used[r] == limit]
+
+    def highest_score(self) -> int:
+        """The open stage with the highest score, and of several the first."""
+        return max(self.open_stages, key=lambda i: self._scores[i])
+
+    def offer_unit(self, i: int) -> str | None:
+        """Add a unit to a stage, or close it if it is full, or say which limit forbids it."""
+        stage, units = self._problem.stages[i], self._units[i]
+        if units == stage.max_units or not self._scores[i]:
+            self.close(i, "it is full")
+            return None
+        after = {
+            r: used + stage.use(r, [units + 1]) - stage.use(r, [units])
+            for r, used in self._used.items()
+        }
+        for name, limit in self._problem.limits.items():
+            if after[name] > limit:
+                return f"{name} would be {plain(after[name]):.6g}"
+        self.record(i, f"add to {stage.name}")
+        self._units[i], self._used = units + 1, after
+        self._scores[i] = self._score(stage, units + 1)
+        return None
+
+    def close(self, i: int, reason: str) -> None:
+        self.record(i, f"close {self._problem.stages[i].name}: {reason}")
+        self.open_stages.remove(i)
+
+    def record(self, chosen: int | None, action: str) -> None:
+        if len(self._steps) > _MOST_STEPS:
+            raise too_long("the trace")
+        used = {name: plain(value) for name, value in self._used.items()}
+        scores = tuple(map(float, self._scores))
+        self._steps.append(Step(tuple(self._units), scores, used, chosen, action))
+
+    def trace(self, score_name: str) -> Trace:
+        design = make_design(self._problem, [[units] for units in self._units])
+        return Trace(self._steps, design, score_name)
+
+
+def _first_units(stages: Sequence[Stage], start: Sequence[int] | None) -> list[int]:
+    """The design to start from, checked."""
+    for stage in stages:
+        if len(stage.parts) > 1:
+            raise ValueError(
+                f"stage {stage.name!r} has several parts: this method needs one a stage"
+            )
+    if start is None:
+        start = [max(stage.min_units, stage.needed) for stage in stages]
+    start = as_list(start, "start")
+    if len(start) != len(stages):
+        raise ValueError(f"there are {len(stages)} stages, but start has {len(start)}")
+    units = [stage.checked_counts(given)[0] for stage, given in zip(stages, start)]
+    for stage, count in zip(stages, units):
+        if not stage.min_units <= count <= (stage.max_units or count):
+            raise ValueError(f"stage {stage.name!r} cannot start with {count} units")
+    return units

@@ -1,16 +1,33 @@
-"""Dynamic programming with a table for each stage, as it is done by hand."""
+"""Dynamic programming with a table for each stage, as it is done by hand: chapter 3.
+
+Let f_i(x) be the best reliability of the first i stages with x to spend. Then f_0 = 1 and
+
+    f_i(x) = max over the choices m of  R_i(m) * f_{i-1}(x - c_i(m)).
+
+Whatever stage i takes, the earlier stages should do their best with what is left, since
+the reliabilities multiply: that is the principle of optimality. Each row remembers its
+best choice, so the design is traced back from the last row of the last table. Of
+choices that tie, the first is taken.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 from relkit.allocation.design import Design, make_design
-from relkit.allocation.methods.choices import MOST_ENTRIES, Choice, prepare, stage_title, too_long
+from relkit.allocation.methods.choices import (
+    MOST_ENTRIES,
+    Choice,
+    list_choices,
+    problem_with_budget,
+    stage_title,
+    too_long,
+)
 from relkit.allocation.problem import Stage
-from relkit.checks import Exact, plain
-from relkit.table import ShownAsTables, Table, cell_text, subscript
+from relkit.exact_numbers import Exact, plain
+from relkit.table import ShownAsTables, Table, cell_text, chance_text, subscript
 
 
 class Row(NamedTuple):
@@ -24,37 +41,39 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class StageTable(ShownAsTables):
+    """One stage's table, with a row for each amount of money."""
+
     number: int
     name: str
     choices: list[Choice]
     rows: dict[Exact, Row]
     traced: Exact  # the row through which the traceback passes
 
-    def _tables(self) -> list[Table]:
+    def as_tables(self) -> list[Table]:
+        """The table in the layout of the thesis, with the traceback marked."""
         i = subscript(self.number)
-        header = [f"m{i} = {c.label} (cost {cell_text(plain(c.cost))})" for c in self.choices]
-
-        def cell(choice: Choice, earlier: Fraction | None) -> str | None:
-            if earlier is None:
-                return None
-            own, product = choice.reliability, choice.reliability * earlier
-            working = f"{float(own):.4g} × {float(earlier):.4g} = " * (self.number > 1)
-            return working + f"{float(product):.4g}"
-
+        choices = [f"m{i} = {c.label} (cost {cell_text(plain(c.cost))})" for c in self.choices]
+        header = ["x", *choices, f"m{i}*", f"f{i}(x)"]
         rows = [
             [
                 plain(money),
-                *map(cell, self.choices, row.earlier),
-                row.best and row.best.label,
+                *map(self._working, self.choices, row.earlier),
+                row.best.label if row.best else None,
                 row.value,
             ]
             for money, row in self.rows.items()
         ]
         at = list(self.rows).index(self.traced)
-        chosen = [c is self.rows[self.traced].best for c in self.choices].index(True)
-        marked = [(at, j) for j in (0, chosen + 1, len(header) + 1, len(header) + 2)]
-        title = stage_title(self.number, self.name)
-        return [Table(["x", *header, f"m{i}*", f"f{i}(x)"], rows, title, marked)]
+        chosen = [choice is self.rows[self.traced].best for choice in self.choices].index(True)
+        marked = [(at, j) for j in (0, chosen + 1, len(header) - 2, len(header) - 1)]
+        return [Table(header, rows, stage_title(self.number, self.name), marked)]
+
+    def _working(self, choice: Choice, earlier: Fraction | None) -> str | None:
+        if earlier is None:
+            return None
+        factors = (choice.reliability, earlier, choice.reliability * earlier)
+        own, before, product = (chance_text(float(value), 4) for value in factors)
+        return product if self.number == 1 else f"{own} × {before} = {product}"
 
 
 @dataclass(frozen=True)
@@ -72,8 +91,8 @@ class StageTables(ShownAsTables):
     tables: list[StageTable]
     design: Design
 
-    def _tables(self) -> list[Table]:
-        return [table for stage in self.tables for table in stage._tables()]
+    def as_tables(self) -> list[Table]:
+        return [table for stage in self.tables for table in stage.as_tables()]
 
 
 def stage_tables(stages: Iterable[Stage], budget: float) -> StageTables:
@@ -89,34 +108,40 @@ def stage_tables(stages: Iterable[Stage], budget: float) -> StageTables:
     >>> stage_tables(stages, 8).tables[1].rows[7].value
     Fraction(21, 40)
     """
-    stages, limit, choices = prepare(stages, budget)
+    problem = problem_with_budget(stages, budget)
+    choices = list_choices(problem)
+    amounts = _amounts(choices, problem.limits["cost"])
+
+    filled: list[dict[Exact, Row]] = []
+    best_so_far: dict[Exact, Fraction | None] = dict.fromkeys(amounts, Fraction(1))
+    for menu in choices:
+        filled.append({money: _row(menu, money, best_so_far) for money in amounts})
+        best_so_far = {money: row.value for money, row in filled[-1].items()}
+
+    left, tables, counts = amounts[-1], [], []
+    for i in reversed(range(len(choices))):
+        tables.append(StageTable(i + 1, problem.stages[i].name, choices[i], filled[i], left))
+        best = filled[i][left].best
+        assert best is not None  # list_choices has seen that some design fits
+        counts.append(best.counts)
+        left -= best.cost
+    return StageTables(tables[::-1], make_design(problem, counts[::-1], optimal=True))
+
+
+def _amounts(choices: Sequence[Sequence[Choice]], budget: Exact) -> list[Exact]:
+    """The money that can be left at any point: the multiples of the costs' common divisor."""
     costs = [choice.cost for menu in choices for choice in menu]
     scale = math.lcm(*(cost.denominator for cost in costs))
     step = Fraction(math.gcd(*(int(cost * scale) for cost in costs)) or 1, scale)
-    if (limit // step + 1) * len(costs) > MOST_ENTRIES:
-        raise too_long(f"tables of {limit // step + 1} rows")
-    amounts = [step * k for k in range(limit // step + 1)]
+    rows = budget // step + 1
+    if rows * len(costs) > MOST_ENTRIES:
+        raise too_long(f"tables of {rows} rows")
+    return [step * k for k in range(rows)]
 
-    tables: list[dict[Exact, Row]] = []
-    value: dict[Exact, Fraction | None] = dict.fromkeys(amounts, Fraction(1))
-    for menu in choices:
-        rows: dict[Exact, Row] = {}
-        for money in amounts:
-            earlier = [value.get(money - choice.cost) for choice in menu]
-            products = [f and f * c.reliability for c, f in zip(menu, earlier)]
-            top = max((p for p in products if p is not None), default=None)
-            best = None if top is None else menu[products.index(top)]
-            rows[money] = Row(earlier, products, best, top)
-        tables.append(rows)
-        value = {money: row.value for money, row in rows.items()}
 
-    left: Exact = amounts[-1]
-    traced, counts = [], []
-    for i in reversed(range(len(stages))):
-        traced.append(StageTable(i + 1, stages[i].name, choices[i], tables[i], left))
-        best = tables[i][left].best
-        assert best is not None
-        counts.append(best.counts)
-        left -= best.cost
-    design = make_design(stages, counts[::-1], None, {"cost": limit}, optimal=True)
-    return StageTables(traced[::-1], design)
+def _row(menu: Sequence[Choice], money: Exact, before: Mapping[Exact, Fraction | None]) -> Row:
+    """One step of the recurrence. ``before`` is f of the earlier stages."""
+    earlier = [before.get(money - choice.cost) for choice in menu]
+    products = [None if f is None else choice.reliability * f for choice, f in zip(menu, earlier)]
+    top = max((product for product in products if product is not None), default=None)
+    return Row(earlier, products, None if top is None else menu[products.index(top)], top)

@@ -7,9 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relkit as rk
-from relkit.allocation.exact import branch_and_bound as search
-from relkit.allocation.exact import network as network_search
-from relkit.allocation.exact import series as series_search
+from relkit.allocation.exact import branch_and_bound, network_search, series_search
 
 
 def ties_with(found, best):
@@ -102,7 +100,7 @@ def test_many_parts_in_a_stage(seed):
 @pytest.mark.parametrize("paths", [None, [[0, 2], [1, 3], [0, 4, 3], [1, 4, 2]]])
 @pytest.mark.parametrize("seed", range(10))
 def test_search_is_exact_when_memory_forces_small_batches(monkeypatch, seed, paths):
-    monkeypatch.setattr(search, "_BATCH_NUMBERS", 1)
+    monkeypatch.setattr(branch_and_bound, "_BATCH_NUMBERS", 1)
     monkeypatch.setattr(series_search, "_WIDTHS", (None,))
     monkeypatch.setattr(network_search, "_PASSES", ((None, 9),))
     rows = np.random.default_rng(seed).uniform([0.5, 1, 1], [0.9, 9, 9], (5, 3)).round(2)

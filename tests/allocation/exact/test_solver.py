@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import relkit as rk
-from relkit.allocation.exact.branch_and_bound import Clock
+from relkit.allocation.exact.clock import Clock
 
 
 def random_stages(size, resources, seed=None):

@@ -1,0 +1,63 @@
+"""Runs a command, and turns its warnings and errors into lines on standard error."""
+
+import csv
+import io
+import json
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from relkit import practice, reproduction
+from relkit.cli import allocate
+from relkit.cli.parser import make_parser
+from relkit.table import one_line
+
+
+def _reproduce(options: Namespace) -> None:
+    rows = reproduction.ledger()
+    if options.json:
+        print(json.dumps([asdict(row) for row in rows], indent=2))
+    else:
+        for source in reproduction.SOURCES:
+            print(reproduction.summary(source), end="\n\n")
+        print(reproduction.summary())
+    if problems := reproduction.problems(rows):
+        raise ValueError("the ledger does not balance: " + "; ".join(problems[:5]))
+
+
+def _sheet(options: Namespace) -> None:
+    sheet = practice.make_sheet(options.seed, options.count, options.kind or practice.KINDS)
+    for path in sheet.write(options.out):
+        print(f"Wrote {path}")
+
+
+_COMMANDS = {"allocate": allocate.run, "reproduce": _reproduce, "sheet": _sheet}
+
+
+def _note(message: object, *_: object, **__: object) -> None:
+    print(f"note: {one_line(str(message))}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command that the arguments name, and return the exit status."""
+    options = make_parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _note
+            _COMMANDS[options.command](options)
+            sys.stdout.flush()
+    except BrokenPipeError:  # as from `| head`; Python would complain again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError, csv.Error) as error:
+        print(f"error: {one_line(str(error))}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

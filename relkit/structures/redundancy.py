@@ -1,0 +1,189 @@
+"""The kinds of stage: how likely a stage is to work, given the units in it.
+
+This is the one place that says so. The exact solver, the textbook methods and the
+diagrams all ask a stage's :class:`Redundancy`. To add a kind, write a subclass with a
+``chances`` method, and return it from :func:`redundancy_of`.
+
+The arithmetic is decimal, so that 0.7 doubled is exactly 0.91, and callers run it in
+the ``PRECISE`` context.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache, lru_cache
+from typing import NamedTuple, TypeAlias
+
+UNDERFLOW = 700  # a chance of failure below exp(-700) counts as none
+_ZERO, _ONE = Decimal(0), Decimal(1)
+_NEGLIGIBLE = Decimal("1e-90")  # a term's share of a sum
+
+
+class Chances(NamedTuple):
+    """R and F. Both are kept, since the smaller has digits that the other has lost."""
+
+    works: Decimal
+    fails: Decimal
+
+    @property
+    def log_fails(self) -> float:
+        """ln F. It is finite even for a perfect unit, so that it can be multiplied by 0."""
+        fails = float(self.fails)
+        if fails > 0.5:
+            return math.log1p(-float(self.works))
+        return math.log(fails) if fails else -2.0 * UNDERFLOW
+
+
+CERTAIN, HOPELESS = Chances(_ONE, _ZERO), Chances(_ZERO, _ONE)
+Group: TypeAlias = tuple[Chances, int]  # one unit's chances, and how many such units there are
+
+
+@dataclass(frozen=True)
+class Redundancy:
+    """A rule for how a stage's units stand in for each other.
+
+    The solver relies on this much: a stage is never made worse by one more unit, or by
+    a better one.
+    """
+
+    needed: int
+    can_mix = True  # whether one stage may hold units of different parts
+
+    def chances(self, groups: Sequence[Group]) -> Chances:
+        """The stage's R and F. Every group has at least one unit."""
+        raise NotImplementedError
+
+    def enough_units(self, unit: Chances) -> int:
+        """A number of these units beyond which nothing is gained that a float can hold."""
+        spares = (UNDERFLOW + 20 * (self.needed - 1)) / -unit.log_fails
+        return self.needed + math.ceil(min(spares, 1e18))
+
+    def describe(self, units: int) -> list[str]:
+        """What a diagram must say of such a stage, beside its units."""
+        return [f"{self.needed} of {units} needed"] if self.needed > 1 else []
+
+
+class Parallel(Redundancy):
+    """All the units run, and one is enough: F is the product of their F's."""
+
+    def chances(self, groups: Sequence[Group]) -> Chances:
+        fails = _ONE
+        for unit, count in groups:
+            fails *= unit.fails**count
+        return Chances(1 - fails, fails)
+
+
+class KOutOfN(Redundancy):
+    """All the units run, and ``needed`` of them must work.
+
+    Condition on how many work outside the last group; that group must supply the rest.
+    """
+
+    def chances(self, groups: Sequence[Group]) -> Chances:
+        if not groups:
+            return HOPELESS
+        exactly, works = _number_working(tuple(groups[:-1]), self.needed)
+        fails = _ZERO
+        for working, chance in enumerate(exactly):
+            rest = _at_least(self.needed - working, *groups[-1])
+            works += chance * rest.works
+            fails += chance * rest.fails
+        return Chances(works, fails)
+
+
+class ColdStandby(Redundancy):
+    """``needed`` exponential units run, and the spares wait without ageing.
+
+    Failures are then Poisson, and the stage works while they do not outnumber the spares.
+    """
+
+    can_mix = False
+
+    def chances(self, groups: Sequence[Group]) -> Chances:
+        """Sum the Poisson terms up to the number of spares, and those beyond it."""
+        unit, count = groups[0] if groups else (HOPELESS, 0)
+        spares = count - self.needed
+        if spares < 0 or not unit.works:
+            return HOPELESS
+        mean = self.needed * _expected_failures(unit.works)
+        term = unit.works**self.needed
+        works, fails, failures = _ZERO, _ZERO, 0
+        while failures <= spares or term > fails * _NEGLIGIBLE:
+            if failures <= spares:
+                works += term
+            else:
+                fails += term
+            failures += 1
+            term = term * mean / failures
+        return Chances(works, fails)
+
+    def describe(self, units: int) -> list[str]:
+        return [*super().describe(units), "cold spares"]
+
+
+@cache
+def redundancy_of(needed: int, cold: bool) -> Redundancy:
+    """The rule for a stage with these settings."""
+    if cold:
+        return ColdStandby(needed)
+    return Parallel(needed) if needed == 1 else KOutOfN(needed)
+
+
+# The caches below serve the solver, which asks about many stages that differ by a unit.
+
+
+@lru_cache(maxsize=1024)
+def _expected_failures(works: Decimal) -> Decimal:
+    return -works.ln()
+
+
+def _binomial(working: int, unit: Chances, count: int) -> Decimal:
+    """The chance that exactly so many of ``count`` like units work."""
+    chance = Decimal(math.comb(count, working))
+    if working:  # decimals refuse 0 ** 0
+        chance *= unit.works**working
+    if working < count:
+        chance *= unit.fails ** (count - working)
+    return chance
+
+
+@lru_cache(maxsize=4096)
+def _at_least(needed: int, unit: Chances, count: int) -> Chances:
+    """The chances that ``needed`` of ``count`` like units work, and that they do not."""
+    if needed > count or not unit.works:
+        return HOPELESS
+    if not unit.fails:
+        return CERTAIN
+    if needed > count * unit.works:
+        works = _binomial_tail(needed, unit, count)
+        return Chances(works, 1 - works)
+    # Working is the likelier outcome, so sum the tail of too many failures.
+    fails = _binomial_tail(count - needed + 1, Chances(unit.fails, unit.works), count)
+    return Chances(1 - fails, fails)
+
+
+def _binomial_tail(first: int, unit: Chances, count: int) -> Decimal:
+    """The chance that ``first`` or more work. That is above the mean, so the terms fall."""
+    total = term = _binomial(first, unit, count)
+    for working in range(first, count):
+        term = term * (count - working) * unit.works / ((working + 1) * unit.fails)
+        if term < total * _NEGLIGIBLE:
+            break
+        total += term
+    return total
+
+
+@lru_cache(maxsize=4096)
+def _number_working(groups: tuple[Group, ...], needed: int) -> tuple[list[Decimal], Decimal]:
+    """The chance that exactly j units work, for each j below ``needed``; and that enough do."""
+    exactly, enough = [_ONE], _ZERO
+    for unit, count in groups:
+        own = [_binomial(j, unit, count) for j in range(min(count + 1, needed))]
+        together = [_ZERO] * min(len(exactly) + count, needed)
+        for before, chance in enumerate(exactly):
+            enough += chance * _at_least(needed - before, unit, count).works
+            for total, own_chance in enumerate(own[: needed - before], before):
+                together[total] += chance * own_chance
+        exactly = together
+    return exactly, enough
