@@ -6,9 +6,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", _build, build, "**/.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: force # a cache would not notice a change to relkit
-  timeout: 300
-  stderr_output: error
+  execute_notebooks: "off" # book/_extensions/notebook_runs runs them
 
 parse:
   myst_enable_extensions: [deflist, dollarmath]
@@ -25,6 +23,7 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
   local_extensions:
+    notebook_runs: book/_extensions
     printed_cells: book/_extensions
   config:
     html_static_path: [book/_static]
@@ -38,12 +37,7 @@ sphinx:
     napoleon_use_ivar: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
-    nb_execution_raise_on_error: true
     nb_merge_streams: true
-    # The site has no kernel and fetches nothing: sliders use their precomputed form.
-    nb_ipywidgets_js: {}
-    nb_mime_priority_overrides:
-      - [html, application/vnd.jupyter.widget-view+json, null]
     latex_elements:
       extraclassoptions: oneside
       sphinxsetup: verbatimwithframe=false

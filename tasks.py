@@ -55,13 +55,12 @@ def install(venv: Path = VENV, requirements: str = "requirements.txt") -> None:
 
 def jupyter_book(*options: str) -> None:
     install()
-    # Without --all, a change to relkit leaves stale output in the pages.
     program = "from jupyter_book.cli.main import main; main()"
-    run("-c", program, "build", ".", "-W", "--keep-going", "--all", *options)
+    run("-c", program, "build", ".", "-W", "--keep-going", *options)
 
 
 def book(options: list[str]) -> None:
-    """run every notebook and build the site"""
+    """run the notebooks that have changed, and build the site"""
     jupyter_book(*options)
     print(f"\nOpen {(BUILD / 'html' / 'index.html').as_uri()}")
 
@@ -69,7 +68,8 @@ def book(options: list[str]) -> None:
 def test(options: list[str]) -> None:
     """run the unit tests, the doctests and every notebook"""
     install()
-    run("-m", "pytest", "--nbmake", "-n", "auto", "--dist", "loadfile", "-rs", *options)
+    notebooks = ["--nbmake", "--nbmake-timeout=3600"]  # a limit for what hangs, not what is slow
+    run("-m", "pytest", *notebooks, "-n", "auto", "--dist", "loadfile", "-rs", *options)
 
 
 def lint(options: list[str]) -> None:
@@ -83,13 +83,14 @@ def lint(options: list[str]) -> None:
 def lab(options: list[str]) -> None:
     """open the chapters in JupyterLab"""
     install()
-    run("-m", "jupyterlab", "book", *options)
+    # Unencrypted, each kernel warns that other users of the machine could listen to it.
+    run("-m", "jupyterlab", "book", "--MappingKernelManager.transport_encryption=auto", *options)
 
 
 def missing_tex_packages() -> list[str]:
     def has_file(name: str) -> bool:
         finder = shutil.which("kpsewhich")
-        return bool(finder and subprocess.run([finder, name], stdout=-1).stdout)
+        return bool(finder and subprocess.run([finder, name], stdout=subprocess.PIPE).stdout)
 
     return [
         *(package for name, package in TEX_PROGRAMS.items() if not shutil.which(name)),

@@ -10,9 +10,7 @@ def fit(app: Sphinx, tree: nodes.document, _: str) -> None:
     # MyST-NB takes all LaTeX output for maths, but relkit's tables are text.
     for block in list(tree.findall(nodes.math_block)):
         if block.astext().startswith(r"\begingroup"):
-            block.replace_self(
-                nodes.raw("", f"\n{block.astext()}\n", format="latex")
-            )
+            block.replace_self(nodes.raw("", f"\n{block.astext()}\n", format="latex"))
     # Paper cannot fold, so plotting code is left out.
     for cell in list(tree.findall(nodes.container)):
         if "tag_hide-input" in cell["classes"]:

@@ -3,8 +3,10 @@ import shutil
 from urllib.parse import urlsplit
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+PATIENCE = 300_000  # milliseconds: a limit for what has hung, never for what is slow
 
 
 @pytest.fixture(scope="session")
@@ -18,17 +20,17 @@ def browser(unavailable):
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
         unavailable("no browser found: install Chromium, or set CHROMIUM to its path")
-    from playwright.sync_api import sync_playwright
-
+    expect.set_options(timeout=PATIENCE)
     quiet = ["--disable-background-networking", "--disable-component-update"]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
+        yield playwright.chromium.launch(executable_path=path, args=quiet, timeout=PATIENCE)
 
 
 @pytest.fixture
 def page(browser):
     """A page that can reach loopback only. `blocked` and `errors` record what goes wrong."""
     page = browser.new_page(viewport={"width": 1280, "height": 900})
+    page.set_default_timeout(PATIENCE)
     page.blocked, page.errors = [], []
 
     def block(route):

@@ -1,13 +1,16 @@
 """The form that every chapter keeps, and the handouts made from them."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from notebook_runs.kernels import kernel_settings
 
 import tasks
+from relkit.reproduction import ledger
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
@@ -46,6 +49,22 @@ def test_each_exercise_has_a_folded_solution(path):
     assert all("hide-cell" in cell.metadata.tags for cell in solutions)
 
 
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_no_cell_depends_on_the_clock(path):
+    code = "\n".join(cell.source for cell in cells_of(path) if cell.cell_type == "code")
+    assert re.findall(r"time_limit|import time|timeit|%time|perf_counter|datetime", code) == []
+
+
+def test_the_welcome_page_and_the_readme_count_as_the_ledger_does():
+    verdicts = Counter(row.verdict for row in ledger())
+    kinds = ["match", "rounding", "transcription", "erratum"]
+    counts = [f"{n:,}" for n in (verdicts.total(), *(verdicts[kind] for kind in kinds))]
+    welcome = "\n".join(cell.source for cell in cells_of(ROOT / "book" / "00-welcome.ipynb"))
+    assert f"| {' | '.join(counts)} |" in welcome
+    headline = re.search(r"(?s)- Of the .*? errata", (ROOT / "README.md").read_text("utf-8"))[0]
+    assert re.findall(r"\d+(?:,\d+)?", headline) == counts
+
+
 @pytest.fixture(scope="module")
 def handouts(tmp_path_factory):
     folder = tmp_path_factory.mktemp("handouts")
@@ -68,7 +87,9 @@ def test_handout_differs_only_in_its_answers(handouts, path):
 
 def test_a_handout_runs_outside_the_checkout(handouts):
     notebook = nbformat.read(handouts / "14-your-own-system.ipynb", as_version=4)
-    NotebookClient(notebook, resources={"metadata": {"path": handouts}}).execute()
+    with kernel_settings() as settings:
+        where = {"metadata": {"path": handouts}}
+        NotebookClient(notebook, resources=where, config=settings.config).execute()
     assert "proven optimal" in str(notebook.cells)
 
 

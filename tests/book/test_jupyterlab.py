@@ -13,7 +13,6 @@ import pytest
 from playwright.sync_api import expect
 
 BOOK = Path(__file__).parents[2] / "book"
-PATIENCE = 120_000  # milliseconds
 
 
 @pytest.fixture(scope="module")
@@ -32,6 +31,7 @@ def lab(browser, tmp_path_factory):
         "JUPYTERLAB_SETTINGS_DIR": "settings",
         "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
     }
+    own_folders = {name: str(home / folder) for name, folder in folders.items()}
     token = secrets.token_hex()
     options = [
         "--no-browser",
@@ -39,6 +39,7 @@ def lab(browser, tmp_path_factory):
         "--expose-app-in-browser",
         "--ip=127.0.0.1",
         "--port=0",
+        "--MappingKernelManager.transport_encryption=auto",  # as `tasks.py lab` has it
         f"--IdentityProvider.token={token}",
         "--LabApp.news_url=None",
         "--LabApp.extension_manager=readonly",
@@ -48,12 +49,12 @@ def lab(browser, tmp_path_factory):
         server = subprocess.Popen(
             [sys.executable, "-m", "jupyterlab", *options],
             cwd=home / "book",
-            env=os.environ | {name: str(home / folder) for name, folder in folders.items()},
+            env=os.environ | own_folders | {"RELKIT_PROGRESS": "0"},
             stdout=log,
             stderr=log,
         )
     try:
-        for _ in range(PATIENCE // 200):
+        for _ in range(3000):
             time.sleep(0.2)
             if "is running at" in (home / "log").read_text() or server.poll() is not None:
                 break
@@ -61,13 +62,13 @@ def lab(browser, tmp_path_factory):
         assert found, (home / "log").read_text()
         port = json.loads(found[0].read_text())["port"]
         yield lambda name: f"http://127.0.0.1:{port}/lab/tree/{name}?reset&token={token}"
+        assert "without encryption" not in (home / "log").read_text()
     finally:
         server.terminate()
-        server.wait(30)
+        server.wait()
 
 
 def run_chapter(page, address):
-    page.set_default_timeout(PATIENCE)
     page.goto(address)
     page.wait_for_function(
         """window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel
@@ -82,8 +83,8 @@ def test_a_live_slider_redraws_its_figure(page, lab):
     figure = page.locator(".widget-html img")
     before = figure.get_attribute("src")
     page.locator(".noUi-handle").press("ArrowRight")
-    expect(page.locator(".widget-readout")).to_have_text("115", timeout=PATIENCE)
-    expect(figure).not_to_have_attribute("src", before, timeout=PATIENCE)
+    expect(page.locator(".widget-readout")).to_have_text("115")
+    expect(figure).not_to_have_attribute("src", before)
     assert page.blocked == []
 
 
@@ -96,13 +97,13 @@ def test_the_workbench_takes_an_upload(page, lab, tmp_path):
 
     run_chapter(page, lab("14-your-own-system.ipynb"))
     bench = page.locator(".widget-vbox", has_text="Upload a table")
-    expect(bench).to_contain_text("Level sensor", timeout=PATIENCE)
+    expect(bench).to_contain_text("Level sensor")
 
     upload("stage;reliability;cost\n<b>$fan$</b>;0,5;2\nbelt;0,7;3\nmotor;0,6;1\n")
-    expect(bench).to_contain_text("<b>$fan$</b>", timeout=PATIENCE)
-    expect(bench).to_contain_text("15 of 15", timeout=PATIENCE)
+    expect(bench).to_contain_text("<b>$fan$</b>")
+    expect(bench).to_contain_text("15 of 15")
     bench.locator(".noUi-handle").press("ArrowRight")
-    expect(bench).to_contain_text("15 of 15.1", timeout=PATIENCE)
+    expect(bench).to_contain_text("15 of 15.1")
 
     upload("stage,reliability,cost\nfan,1.5,2\n")
-    expect(bench.get_by_role("alert")).to_contain_text("row 2", timeout=PATIENCE)
+    expect(bench.get_by_role("alert")).to_contain_text("row 2")

@@ -84,7 +84,7 @@ def test_page_is_sound(page, site, source):
     assert (SITE / "book" / f"{source.stem}.html").stat().st_size < 3_000_000
     assert page.locator(f"a[href$='_sources/book/{source.name}']").count() == 1
     page.set_viewport_size({"width": 390, "height": 800})
-    page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=3000)
+    page.wait_for_function("document.documentElement.scrollWidth <= 390")
 
 
 def test_the_checks_notice_a_spoiled_page(page, site):
@@ -97,7 +97,7 @@ def test_the_checks_notice_a_spoiled_page(page, site):
         article.insertAdjacentHTML(
             "beforeend", '<p>$x_i$ <a href="#nowhere">link</a> <img src="gone.png"></p>');
         setTimeout(() => { throw new Error("planted"); });
-        await new Promise(done => setTimeout(done, 100));
+        await new Promise(done => addEventListener("error", () => setTimeout(done)));
     }"""
     )
     planted = {"script errors", "maths errors", "raw TeX", "broken links", "bad images"}
@@ -142,7 +142,7 @@ def test_the_contents_open_on_a_phone(page, site):
     page.set_viewport_size({"width": 390, "height": 800})
     visit(page, site, "00-welcome")
     page.locator(".bd-header-article .primary-toggle").click()
-    page.get_by_role("link", name="2. Structures").click(timeout=5000)
+    page.get_by_role("link", name="2. Structures").click()
     page.wait_for_url("**/02-structures.html")
 
 
