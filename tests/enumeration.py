@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from itertools import product
 
+import numpy as np
 from hypothesis import strategies as st
 
 import relkit as rk
@@ -78,12 +79,22 @@ def every_design(stages, limits, mixing=True, paths=None, most=None):
     return found
 
 
+def curved_costs(base):
+    """Totals that rise faster and faster, start free, go in steps, or fall with a discount."""
+    return [
+        lambda m: base * m**2,
+        lambda m: base * m * math.exp(m / 4),
+        lambda m: exact(base) * max(m - 2, 0),
+        lambda m: exact(base) * math.ceil(m / 2),
+        lambda m: exact(base) * (m if m < 3 else m - 2),
+    ]
+
+
 @st.composite
 def random_stage(draw, name, resources, most_parts=2):
     def amount():
         base = draw(st.sampled_from(AMOUNTS))
-        shapes = [base] * 7 + [lambda m: base * m**2, lambda m: base * m * math.exp(m / 4)]
-        return draw(st.sampled_from(shapes))
+        return draw(st.sampled_from([base] * 10 + curved_costs(base)))
 
     parts = [
         rk.Part(j, draw(st.sampled_from(RELIABILITIES)), uses={r: amount() for r in resources})
@@ -119,3 +130,14 @@ def random_problem(draw):
         paths = draw(st.lists(path, min_size=1, max_size=4))
         paths[0] = paths[0] + [i for i in range(size) if not any(i in p for p in paths)]
     return stages, limits, draw(st.booleans()), paths
+
+
+def random_stages(size, resources, seed=None):
+    rng = np.random.default_rng(size if seed is None else seed)
+    reliabilities = rng.uniform(0.6, 0.95, size)
+    uses = {f"r{k}": rng.integers(1, 51, size) for k in range(resources)}
+    stages = [
+        rk.Stage(i, r, uses={name: use[i] for name, use in uses.items()}, max_units=8)
+        for i, r in enumerate(reliabilities)
+    ]
+    return stages, {name: 3 * use.sum() for name, use in uses.items()}

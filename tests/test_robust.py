@@ -67,3 +67,31 @@ def test_bad_input(change, message):
     given = {"rates": [3, 5], "uses": {"a": [1, 1]}, "limits": {"a": 9}}
     with pytest.raises(ValueError, match=message):
         rk.ProductionLine(**given | change).max_capacity()
+
+
+@pytest.mark.parametrize("fast", [2e9, 1e30])
+def test_rates_of_very_different_sizes(fast):
+    plan = rk.ProductionLine([fast, 1], {"c": [1, 1]}, {"c": 1e6}).max_capacity()
+    assert (plan.counts, plan.capacity) == ((1, 999_999), 999_999)
+
+
+def uncertain_line(gamma):
+    rises = {"c": [0.5, 0.5]}
+    return rk.ProductionLine(
+        [2, 1], {"c": [1, 1]}, {"c": 20}, use_deviations=rises, use_gamma=gamma
+    )
+
+
+@pytest.mark.parametrize("gamma", [2, 1e15, 1e300])
+def test_a_budget_of_uncertainty_beyond_every_deviation(gamma):
+    line = uncertain_line(gamma)  # each machine uses 1.5, so there is room for 13
+    assert line.max_capacity().counts == (4, 8)
+    assert line.most_reliable([0.8, 0.9]).counts == (5, 8)
+
+
+def test_a_robust_design_says_which_use_it_shows(capfd):
+    design = uncertain_line(1).most_reliable([0.8, 0.9])
+    assert (design.counts, design.used, design.worst_case_used) == ((5, 10), {"c": 15}, {"c": 20})
+    assert "c, nominal     15\nc, worst case  20 of 20" in str(design)
+    assert capfd.readouterr() == ("", "")
+    assert "nominal" not in str(uncertain_line(0).most_reliable([0.8, 0.9]))

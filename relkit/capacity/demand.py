@@ -166,14 +166,17 @@ def _check_not_a_table(values: object, observed: np.ndarray) -> None:
     by_demand = labels.dtype.kind in "iuf" and not np.array_equal(labels, range(len(observed)))
     name, total = getattr(values, "name", None), observed.sum()
     tallied = isinstance(name, str) and name in ("count", "proportion")  # by value_counts
+    # Row numbers and years go up by one somewhere; levels of demand need not.
+    levels = by_demand and labels.min() > observed.max() and (np.diff(labels) > 1).all()
     adds_to_one = abs(total - 1) < 0.015 and observed.max() < 1
+    percentages = by_demand and total == 100
     mend = "list each demand as often as it occurs, as in np.repeat([80, 100, 120], [2, 5, 3])"
     if by_demand and abs(total - 1) < 0.015:
         raise ValueError(
             f"this Series looks like a table of probabilities, not observed demands: {mend}. "
             "If its values really are the demands, give series.to_numpy()"
         )
-    if adds_to_one or (labels.dtype.kind in "iuf" and tallied) or (by_demand and total == 100):
+    if adds_to_one or levels or percentages or (labels.dtype.kind in "iuf" and tallied):
         warn(
             "these values are taken as observed demands, though they look like "
             f"probabilities or counts. If they are, {mend}"

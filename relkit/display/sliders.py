@@ -1,6 +1,7 @@
 """One slider, three ways: live in Jupyter, precomputed in the book, still in the PDF."""
 
 import html
+import inspect
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
@@ -98,6 +99,10 @@ def slider(
     start = [row[0] for row in rows.values()] if start is None else as_list(start, "start")
     if len(start) != len(rows) or any(v not in row for v, row in zip(start, rows.values())):
         raise ValueError(f"start must hold one of the values of each slider, not {start}")
+    try:
+        inspect.signature(draw).bind(*start)
+    except TypeError:
+        raise ValueError(f"draw must take one argument for each of {list(rows)}") from None
     still = draw(*start)
     if not isinstance(still, Figure):
         raise ValueError(f"draw must return its figure, but it returned {still!r:.80}")

@@ -70,6 +70,11 @@ def read_parts(
     grid, delimiter = _grid_of(source, encoding, sheet)
     columns, rows = find_columns(grid)
     values = _values(columns, delimiter, decimal)
+    if mission_time is not None and not (values.get("failure_rate") or values.get("mttf")):
+        warn(
+            f"the mission time {mission_time!r} is ignored: the table gives reliabilities, "
+            "and no failure rate or MTTF"
+        )
     return [
         _stage(name, _parts(name, own_rows, columns, values, mission_time), columns, values, cap)
         for name, own_rows in _rows_by_stage(columns["stage"], rows).items()
@@ -87,6 +92,8 @@ def _grid_of(
         raise ValueError("this is an old or locked Excel file: save it as xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
         return _sheet_with_table(data, sheet), ""
+    if sheet is not None:
+        warn(f"the sheet {sheet!r} is ignored: this file is text, not a workbook")
     text = files.decode(data, encoding)
     for delimiter in "\t;,|":
         if header_at(files.text_grid(text[:50_000], delimiter, strict=False)) is not None:

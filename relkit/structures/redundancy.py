@@ -13,11 +13,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, lru_cache
+from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 UNDERFLOW = 700  # a chance of failure below exp(-700) counts as none
 _ZERO, _ONE = Decimal(0), Decimal(1)
 _NEGLIGIBLE = Decimal("1e-90")  # a term's share of a sum
+_ALL_BUT_IMPOSSIBLE = Decimal("1e-400")  # far below the least float
 
 
 class Chances(NamedTuple):
@@ -101,22 +103,12 @@ class ColdStandby(Redundancy):
     can_mix = False
 
     def chances(self, groups: Sequence[Group]) -> Chances:
-        """Sum the Poisson terms up to the number of spares, and those beyond it."""
         unit, count = groups[0] if groups else (HOPELESS, 0)
         spares = count - self.needed
         if spares < 0 or not unit.works:
             return HOPELESS
-        mean = self.needed * _expected_failures(unit.works)
-        term = unit.works**self.needed
-        works, fails, failures = _ZERO, _ZERO, 0
-        while failures <= spares or term > fails * _NEGLIGIBLE:
-            if failures <= spares:
-                works += term
-            else:
-                fails += term
-            failures += 1
-            term = term * mean / failures
-        return Chances(works, fails)
+        by_spares = _at_most_failures(unit.works, self.needed)
+        return by_spares[min(spares, len(by_spares) - 1)]
 
     def describe(self, units: int) -> list[str]:
         return [*super().describe(units), "cold spares"]
@@ -133,9 +125,15 @@ def redundancy_of(needed: int, cold: bool) -> Redundancy:
 # The caches below serve the solver, which asks about many stages that differ by a unit.
 
 
-@lru_cache(maxsize=1024)
-def _expected_failures(works: Decimal) -> Decimal:
-    return -works.ln()
+@lru_cache(maxsize=256)
+def _at_most_failures(works: Decimal, running: int) -> list[Chances]:
+    """The chances of at most 0, 1, 2 and so on failures, until more are all but impossible."""
+    mean = -running * works.ln()
+    terms = [works**running]
+    while len(terms) <= mean or terms[-1] > _ALL_BUT_IMPOSSIBLE:
+        terms.append(terms[-1] * mean / len(terms))
+    beyond = list(accumulate(reversed(terms[1:])))[::-1]
+    return list(map(Chances, accumulate(terms), beyond))
 
 
 def _binomial(working: int, unit: Chances, count: int) -> Decimal:

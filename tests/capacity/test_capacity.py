@@ -8,6 +8,7 @@ from scipy import integrate, optimize, stats
 
 import relkit as rk
 
+NEGATIVE_ON_PURPOSE = pytest.mark.filterwarnings("ignore:much of this demand is negative")
 close = {"rel": 1e-8, "abs": 0}
 scales = st.floats(-9, 9).map(lambda power: 10.0**power)
 lateness = st.sampled_from([0.3, 0.05, 1e-3, 1e-6, 1e-12])
@@ -40,6 +41,7 @@ def test_uniform_closed_form(width, digits, late, penalty):
     assert plan.marginal_cost == pytest.approx(1 - late * (1 / overflow - penalty), **close)
 
 
+@NEGATIVE_ON_PURPOSE
 @given(scales, st.floats(0.5, 9), lateness, st.floats(1.1, 50))
 def test_logistic_closed_form(scale, digits, late, penalty):
     mean = scale * 10**digits
@@ -73,6 +75,7 @@ def test_heavy_tail(power, late):
     ],
     ids=lambda law: law.dist.name,
 )
+@NEGATIVE_ON_PURPOSE
 def test_any_law_against_quadrature(demand):
     plan = rk.plan_capacity(demand, 1, 1.2, 0.99)
     chance = demand.sf(plan.capacity)
@@ -104,6 +107,7 @@ def test_a_sample_against_a_linear_programme(sample, penalty, reliability):
     assert np.clip(np.subtract(sample, plan.capacity), 0, None).sum() <= limits[-1] + 1e-9
 
 
+@NEGATIVE_ON_PURPOSE
 def test_edges():
     uniform = stats.uniform(50, 100)
     assert rk.plan_capacity(uniform, 2, 1, 0).capacity == 0

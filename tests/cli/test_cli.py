@@ -5,18 +5,8 @@ from xml.etree import ElementTree
 import pytest
 
 import relkit as rk
-from relkit.cli import main
 
 THESIS = rk.sample_file("thesis")
-
-
-@pytest.fixture
-def run(capsys):
-    def call(*arguments):
-        status = main([str(argument) for argument in arguments])
-        return status, *capsys.readouterr()
-
-    return call
 
 
 def test_the_thesis_purchase_and_the_money_left(run):

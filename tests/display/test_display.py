@@ -1,9 +1,19 @@
 import datetime
+import sys
 
 import pytest
 
 import relkit as rk
-from relkit.display import Table, block_diagram, new_plot, plot_frontier
+from relkit.display import (
+    Table,
+    block_diagram,
+    new_plot,
+    plot_frontier,
+    show,
+    show_math,
+    slider,
+    workbench,
+)
 from relkit.display.figures import encode
 from relkit.display.sliders import live_sliders
 from relkit.display.workbench import Workbench
@@ -84,3 +94,18 @@ def test_the_workbench_recovers_from_a_bad_upload(bench):
     bench.mission.value = "10"
     assert not bench.message.value and "fan" in bench.result.value
     assert [control.description for control in bench.sliders.children] == ["mass"]
+
+
+@pytest.mark.parametrize("missing", ["IPython.display", "ipywidgets"])
+def test_a_plain_install_names_the_extra(monkeypatch, missing):
+    monkeypatch.setitem(sys.modules, missing, None)
+    figure, _ = new_plot("x", "y")
+    calls = [
+        lambda: slider(lambda _: figure, {"x": [1]}, "A plot"),
+        lambda: workbench(rk.sample_file("thesis")),
+    ]
+    if missing == "IPython.display":
+        calls += [lambda: show(figure, "A plot"), lambda: show_math("x", 1)]
+    for call in calls:
+        with pytest.raises(ModuleNotFoundError, match=r"\[notebooks\]"):
+            call()

@@ -170,3 +170,10 @@ def test_any_style_of_amount(cents, marks, style):
     text = f"{cents // 100:,}.{cents % 100:02}".translate(str.maketrans(".,", marks))
     (stage,) = read(f"stage;reliability;cost\nA;1;{style.format(text)}")
     assert stage.parts[0].uses["cost"] == Fraction(cents, 100)
+
+
+@pytest.mark.parametrize("setting", [{"mission_time": "2 years"}, {"sheet": "Parts"}])
+def test_a_setting_that_has_no_effect_is_named(setting):
+    with pytest.warns(UserWarning, match="is ignored"):
+        stages = rk.read_parts(rk.sample_file("thesis"), **setting)
+    assert stages == rk.read_parts(rk.sample_file("thesis"))

@@ -1,3 +1,5 @@
+import math
+from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -52,3 +54,32 @@ def test_bad_requests():
         make_sheet(1, kinds=["essays"])
     with pytest.raises(ValueError, match="count"):
         make_sheet(1, 0)
+
+
+def as_the_sheet_says(data, score, closes):
+    """Follow the question's words. A unit that does not fit closes its stage, or ends it all."""
+    failures = [1 - Fraction(str(r)) for r in data["reliabilities"]]
+    units, stages, left = [1, 1, 1], [0, 1, 2], data["budget"] - sum(data["costs"])
+    while left and (stages := [i for i in stages if units[i] < 3]):
+        i = max(stages, key=lambda i: score(failures[i], units[i], data["costs"][i]))
+        if data["costs"][i] <= left:
+            units[i], left = units[i] + 1, left - data["costs"][i]
+        elif closes:
+            stages.remove(i)
+        else:
+            break
+    return tuple(units)
+
+
+def test_a_heuristics_key_follows_from_the_question_alone():
+    def gain(q, m, cost):
+        return math.log((1 - q ** (m + 1)) / (1 - q**m)) / cost
+
+    for seed in range(300):
+        sheet = make_sheet(seed, 1, ["heuristics"])
+        data, key = sheet.problems[0].data, sheet.html(key=True)
+        weakest = as_the_sheet_says(data, lambda q, m, _: q**m, closes=True)
+        assert f"Sharma-Venkateswaran ends at {weakest}" in key
+        assert f"Marginal gain ends at {as_the_sheet_says(data, gain, closes=False)}" in key
+    for words in ("closes that stage", "stops as soon as", "ties for the earlier", "has three"):
+        assert words in sheet.html()

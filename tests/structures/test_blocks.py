@@ -7,6 +7,7 @@ import sympy as sp
 from enumeration import chance
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import integrate
 
 import relkit as rk
 
@@ -108,3 +109,53 @@ def test_standby_of_any_laws_against_a_simulation():
 def test_impossible_structures(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda p: rk.series(p, rk.Logistic(10)),
+        lambda p: rk.series(p, rk.parallel(rk.Logistic(10), rk.Logistic(20, 3))),
+        lambda p: rk.series(p, rk.Logistic(10), rk.Exponential(5)),
+        lambda p: rk.series(p, rk.Weibull(3, 0.7), rk.Weibull(5, 2)),
+        lambda p: rk.series(rk.Logistic(10 * p), 0.5),
+        lambda p: rk.parallel(rk.series(p, rk.Exponential(5)), rk.Weibull(3, 2)),
+    ],
+)
+def test_a_symbolic_mean_life_is_the_area_under_the_curve(make):
+    p = sp.Symbol("p")
+    area = integrate.quad(make(0.75).reliability, 0, 200, limit=200)[0]
+    assert float(make(p).mttf().subs(p, sp.Rational(3, 4))) == pytest.approx(area, rel=1e-6)
+
+
+def test_a_symbol_times_a_logistic_life():
+    p = sp.Symbol("p")
+    assert float(rk.series(p, rk.Logistic(10)).mttf() / p) == pytest.approx(10.00562, abs=1e-5)
+
+
+ROOT_LAW = rk.Weibull(1, 0.5)  # F is about the square root of t, so f is infinite at 0
+
+
+@pytest.mark.parametrize(
+    "system, limit",
+    [
+        (rk.parallel(ROOT_LAW, ROOT_LAW), 1),
+        (rk.parallel(ROOT_LAW, rk.Weibull(4, 0.5)), 0.5),
+        (rk.parallel(ROOT_LAW, ROOT_LAW, ROOT_LAW), 0),
+        (rk.parallel(ROOT_LAW, rk.Weibull(1, 0.25)), math.inf),
+        (rk.parallel(ROOT_LAW, 0.9), math.inf),
+        (rk.k_of_n(2, ROOT_LAW, ROOT_LAW, ROOT_LAW), 3),
+        (rk.series(rk.parallel(ROOT_LAW, ROOT_LAW), rk.Exponential(2)), 1.5),
+        (rk.Network(["AC", "BD", "AED", "BEC"], ROOT_LAW), 2),
+        (rk.standby(ROOT_LAW, ROOT_LAW), math.pi / 4),
+    ],
+)
+def test_the_hazard_at_zero_is_its_limit(system, limit):
+    assert system.hazard(0) == system.density(0) == pytest.approx(limit)
+    near, at = system.hazard([1e-14, 0])
+    assert at == pytest.approx(limit)
+    assert near > 1000 if limit == math.inf else near == pytest.approx(limit, abs=1e-5)
+
+
+def test_the_symbolic_hazard_at_zero_is_its_limit():
+    assert rk.parallel(ROOT_LAW, ROOT_LAW).hazard(sp.Integer(0)) == 1

@@ -138,18 +138,3 @@ def test_identical_stages_against_a_table_of_every_budget(monkeypatch, seed, wid
     design = rk.allocate(stages, {"cost": room[0], "weight": room[1]})
     assert design.optimal and design.reliability == pytest.approx(table[-1, -1], rel=1e-12, abs=0)
     assert design.used["cost"] <= room[0] and design.used["weight"] <= room[1]
-
-
-@given(
-    st.lists(st.tuples(st.integers(1, 99), st.integers(1, 6)), min_size=1, max_size=4),
-    st.integers(0, 15),
-)
-def test_textbook_methods(rows, spare):
-    stages = [rk.Stage(i, r / 100, c / 10, max_units=4) for i, (r, c) in enumerate(rows)]
-    budget = (sum(c for _, c in rows) + spare) / 10
-    designs = every_design(stages, {"cost": budget})
-    for method in (rk.stage_tables, rk.dominance_sets):
-        assert designs[method(stages, budget).design.part_counts] == max(designs.values())
-    for heuristic in (rk.sharma_venkateswaran, rk.marginal_gain):
-        design = heuristic(stages, {"cost": budget}).design
-        assert design.part_counts in designs and not design.optimal

@@ -1,24 +1,10 @@
 import math
-import signal
-import tracemalloc
 from fractions import Fraction
 
-import numpy as np
 import pytest
+from enumeration import random_stages
 
 import relkit as rk
-from relkit.allocation.exact.clock import Clock
-
-
-def random_stages(size, resources, seed=None):
-    rng = np.random.default_rng(size if seed is None else seed)
-    reliabilities = rng.uniform(0.6, 0.95, size)
-    uses = {f"r{k}": rng.integers(1, 51, size) for k in range(resources)}
-    stages = [
-        rk.Stage(i, r, uses={name: use[i] for name, use in uses.items()}, max_units=8)
-        for i, r in enumerate(reliabilities)
-    ]
-    return stages, {name: 3 * use.sum() for name, use in uses.items()}
 
 
 @pytest.mark.parametrize(
@@ -87,56 +73,6 @@ def test_any_unit_of_money(unit):
 def test_a_lavish_budget_ends(thesis):
     design = rk.allocate(thesis, {"cost": 10**12})
     assert design.optimal and design.unreliability < 1e-300
-
-
-def hard_problem():
-    rng = np.random.default_rng(1)
-    uses = rng.integers(1, 1000, (300, 25))
-    stages = [
-        rk.Stage(i, 0.6 + use.mean() / 3000, uses=dict(enumerate(use)), max_units=6)
-        for i, use in enumerate(uses)
-    ]
-    return stages, dict(enumerate(2.5 * uses.sum(axis=0)))
-
-
-def check_unproven(design, limits):
-    assert not design.optimal and 0 < design.reliability < design.bound <= 1
-    assert all(design.used[name] <= limit for name, limit in limits.items())
-
-
-def test_time_limit_returns_a_design_and_reports_progress(capsys):
-    stages, limits = hard_problem()
-    tracemalloc.start()
-    design = rk.allocate(stages, limits, time_limit=4)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    check_unproven(design, limits)
-    assert "at most" in capsys.readouterr().err and peak < 600e6
-
-
-def test_ctrl_c_returns_the_best_so_far(monkeypatch):
-    calls, expired = iter(range(10**9)), Clock.expired
-
-    def press_once(clock):
-        if next(calls) == 50:
-            signal.raise_signal(signal.SIGINT)
-        return expired(clock)
-
-    monkeypatch.setattr(Clock, "expired", press_once)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    stages, limits = hard_problem()
-    check_unproven(rk.allocate(stages, limits), limits)
-    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
-
-
-def test_the_bound_of_a_stopped_search_holds():
-    stages, limits = random_stages(200, 3)
-    stopped = rk.allocate(stages, limits, time_limit=1e-9)
-    assert not stopped.optimal and stopped.reliability <= 0.09566926 <= stopped.bound
-    cheapest = rk.allocate(stages, target=0.5, minimize="r0").used["r0"]
-    stopped = rk.allocate(stages, target=0.5, minimize="r0", time_limit=1e-9)
-    assert not stopped.optimal and stopped.reliability >= 0.5
-    assert stopped.bound <= cheapest <= stopped.used["r0"]
 
 
 @pytest.mark.parametrize(

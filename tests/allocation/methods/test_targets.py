@@ -61,3 +61,9 @@ def test_cold_and_custom_spares_against_enumeration(budget):
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("weak, size", [(0.1, 400), (1e-200, 3), (0.5, 5000)])
+def test_a_product_too_small_for_a_float(weak, size):
+    for rule in (rk.minimum_effort, rk.equal_apportionment):
+        assert rule([weak] * size, 0.9) == pytest.approx([0.9 ** (1 / size)] * size, rel=1e-14)

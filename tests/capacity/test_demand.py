@@ -1,0 +1,63 @@
+"""Demand is read as it was meant, or the reader is told."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import relkit as rk
+
+OBSERVED = [80, 80, 100, 100, 100, 100, 100, 120, 120, 120]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.Series({80: 0.2, 100: 0.5, 120: 0.3}),
+        pd.Series({80.5: 0.33, 100: 0.33, 120: 0.33}),
+        pd.Series(OBSERVED).value_counts(normalize=True),
+    ],
+)
+def test_probabilities_are_not_taken_for_demands(table):
+    with pytest.raises(ValueError, match="table of probabilities.*np.repeat"):
+        rk.plan_capacity(table, 1, 3)
+
+
+@pytest.mark.parametrize(
+    "doubtful",
+    [
+        pd.Series(OBSERVED).value_counts(),
+        pd.Series({80: 2, 100: 5, 120: 3}),
+        pd.Series({1: 20, 2: 50, 3: 30}),
+        [0.2, 0.5, 0.3],
+    ],
+)
+def test_what_may_be_a_table_gets_a_warning(doubtful):
+    with pytest.warns(UserWarning, match="taken as observed demands"):
+        rk.plan_capacity(doubtful, 1, 3)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        None,
+        range(2001, 2011),
+        range(0, 20, 2),
+        pd.date_range("2020", periods=10),
+        list("abcdefghij"),
+    ],
+)
+def test_a_series_of_observations_needs_no_word(index):
+    assert rk.plan_capacity(pd.Series(OBSERVED, index=index), 1, 3).capacity == 100
+
+
+def test_masked_observations_are_not_counted_in_silence():
+    with pytest.raises(ValueError, match="masked"):
+        rk.plan_capacity(np.ma.masked_greater(OBSERVED, 100), 1, 3)
+
+
+@pytest.mark.parametrize("law", [stats.norm(10, 20), stats.logistic(5, 9), stats.uniform(-9, 20)])
+def test_demand_that_is_often_negative(law):
+    with pytest.warns(UserWarning, match="much of this demand is negative"):
+        plan = rk.plan_capacity(law, 2, 1)
+    assert 0 <= plan.implied_reliability <= plan.reliability <= 1

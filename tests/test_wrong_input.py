@@ -1,0 +1,323 @@
+"""Every public function, with each argument in turn made wrong in the ordinary ways.
+
+A row of CALLS is a good call. Each argument is marked with what it must be, and so with
+the wrong values to try. Each must raise a ValueError of ours, which says what is needed.
+"""
+
+import inspect
+import linecache
+import math
+import re
+import traceback
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from scipy import stats
+
+import relkit as rk
+from relkit import display, practice, reproduction
+
+NO_NUMBER = ["many", [1, 2], math.nan, 2j]
+
+
+class Argument(NamedTuple):
+    good: object
+    wrong: list
+
+
+def given(good):
+    return Argument(good, [])
+
+
+def number(good):
+    return Argument(good, [*NO_NUMBER, None, math.inf])
+
+
+def amount(good):
+    return Argument(good, [*NO_NUMBER, None, -1])
+
+
+def positive(good):
+    return Argument(good, [*amount(good).wrong, 0])
+
+
+def chance(good):
+    return Argument(good, [*amount(good).wrong, 90, "90%"])
+
+
+def count(good):
+    return Argument(good, [*amount(good).wrong, 1.5, math.inf])
+
+
+def flag(good):
+    return Argument(good, ["no", 2, [False]])
+
+
+def choice(good):
+    return Argument(good, ["misspelt", 3, [good]])
+
+
+def thing(good):
+    return Argument(good, [None, 3.5, "text"])
+
+
+def but(argument, *allowed):
+    """The same argument, where these values have a meaning."""
+    return argument._replace(wrong=[value for value in argument.wrong if value not in allowed])
+
+
+def optional(argument):
+    return but(argument, None)
+
+
+def list_of(kind, good):
+    first = kind(good[0])
+    return Argument(good, [None, good[0], "text", [], *([bad, *good[1:]] for bad in first.wrong)])
+
+
+def matching(kind, good):
+    """A list that must be as long as the others."""
+    return Argument(good, [*list_of(kind, good).wrong, [*good, good[0]]])
+
+
+def each_station(kind, good):
+    return Argument(good, [[*good, good[0]], *([bad, *good[1:]] for bad in kind(good[0]).wrong)])
+
+
+def limits(name, good):
+    wrong = [{name: bad} for bad in amount(good).wrong]
+    return Argument({name: good}, [good, "text", [name, good], {"misspelt": good}, *wrong])
+
+
+A, B = rk.Stage("A", 0.5, 2), rk.Stage("B", 0.7, 3)
+STAGES = Argument([A, B], [None, A, [], [0.5, 0.7], "AB", [A, A], [rk.Part("A", 0.5, 2)]])
+PATHS = Argument([["A"], ["B"]], [3, [], [[]], [["A"], ["C"]], {"A": "B"}, [[["A"]], ["B"]]])
+LIFE = rk.Exponential(10)
+TIME = Argument(5, [None, -1, "soon", math.nan, [1, -1], 2j])
+BLOCK = Argument(0.9, [None, 90, -1, "pump", [0.9, 0.8], math.nan, A])
+NETWORK = rk.Network(["AB", "C"], LIFE)
+DOUBLING = rk.Doubling.static([0.9, 0.8], [8, 3], [16, 2])
+LINE = rk.ProductionLine([20, 10], {"space": [2, 1]}, {"space": 8})
+DESIGNS = rk.frontier([A, B], {"cost": 12})
+FIGURE = display.new_plot("x", "y")[0]
+SHEET = practice.make_sheet(1, 1)
+CHANCES, AMOUNTS = matching(chance, [0.8, 0.9]), matching(amount, [2, 3])
+SOURCE = choice("lecture-notes")
+TABLE = Argument(rk.sample_file("thesis"), [None, 3.5, [], "no-such-file.csv", Path()])
+UNIT = {
+    "reliability": chance(0.9),
+    "cost": optional(amount(2)),
+    "uses": Argument({"kg": 1}, [3, "kg", {"kg": -1}, {"kg": "heavy"}, {"cost": 1}]),
+}
+PROBLEM = {"stages": STAGES, "limits": limits("cost", 11)}
+START = optional(matching(count, [1, 1]))
+
+# For each function: its arguments in order, and then those that go by name.
+CALLS = {
+    rk.Exponential: ([positive(10)], {}),
+    rk.Weibull: ([positive(10), positive(2)], {}),
+    rk.Logistic: ([number(10), optional(positive(2))], {}),
+    LIFE.reliability: ([TIME], {}),
+    LIFE.unreliability: ([TIME], {}),
+    LIFE.density: ([TIME], {}),
+    LIFE.hazard: ([TIME], {}),
+    rk.series: ([BLOCK, given(LIFE)], {}),
+    rk.parallel: ([BLOCK, given(LIFE)], {}),
+    rk.k_of_n: ([Argument(1, [*count(1).wrong, 3]), BLOCK, given(LIFE)], {}),
+    rk.standby: ([thing(LIFE), given(LIFE)], {}),
+    rk.Network: ([Argument([["A"]], [None, 3, [], [[]], [1, 2]]), optional(BLOCK)], {}),
+    rk.Network.from_graph: (
+        [
+            Argument([("s", "t")], [None, 3, "st", [], [("s",)], [("s", "t", 1, 2)], {"A": 3}]),
+            choice("s"),
+            choice("t"),
+            optional(BLOCK),
+        ],
+        {"parts_on": choice("edges")},
+    ),
+    NETWORK.importance: ([TIME], {}),
+    rk.Part: ([given("A")], UNIT),
+    rk.Stage: (
+        [given("A")],
+        UNIT
+        | {
+            "parts": Argument(None, [rk.Part("a", 0.9, 1), [rk.Part("a", 0.9, 1)]]),
+            "min_units": optional(count(1)),
+            "max_units": optional(count(3)),
+            "needed": count(1),
+            "cold": flag(False),
+        },
+    ),
+    A.reliability: ([count(2)], {}),
+    rk.allocate: (
+        [],
+        PROBLEM
+        | {
+            "target": optional(chance(0.4)),
+            "minimize": choice("cost"),
+            "mixing": flag(True),
+            "structure": PATHS,
+            "time_limit": optional(positive(1e9)),
+            "work_limit": optional(count(10**9)),
+            "progress": flag(False),
+        },
+    ),
+    rk.frontier: (
+        [],
+        PROBLEM | {"resource": choice("cost"), "mixing": flag(True), "structure": PATHS},
+    ),
+    rk.evaluate: ([STAGES, matching(count, [1, 2])], {"structure": PATHS}),
+    rk.read_parts: (
+        [TABLE._replace(good="rates.csv")],
+        {
+            "mission_time": positive(100),
+            "max_units": optional(count(3)),
+            "sheet": Argument(None, [3, ["Sheet1"]]),
+            "encoding": choice("utf-8"),
+            "decimal": choice("."),
+        },
+    ),
+    rk.sample_file: ([choice("thesis")], {}),
+    rk.stage_tables: ([STAGES, amount(11)], {}),
+    rk.dominance_sets: ([STAGES, amount(11)], {}),
+    rk.sharma_venkateswaran: ([], PROBLEM | {"start": START, "squaring": flag(False)}),
+    rk.marginal_gain: ([], PROBLEM | {"start": START, "resource": choice("cost")}),
+    rk.apportion: (
+        [CHANCES, matching(thing, [math.exp, math.exp]), chance(0.85)],
+        {
+            "levels": Argument(None, [0.9, [0.9, 0.95], [[0.9]], [[95], [99]], [["a"], ["b"]]]),
+            "steps": count(10),
+        },
+    ),
+    rk.equal_apportionment: ([list_of(chance, [0.8, 0.9]), chance(0.85)], {}),
+    rk.minimum_effort: ([list_of(chance, [0.8, 0.9]), chance(0.85)], {}),
+    rk.allocate_spares: ([CHANCES, matching(positive, [2, 3]), amount(5)], {"cold": flag(True)}),
+    rk.Doubling: ([CHANCES, CHANCES, AMOUNTS, AMOUNTS, AMOUNTS], {}),
+    rk.Doubling.static: ([CHANCES, AMOUNTS, AMOUNTS], {}),
+    rk.Doubling.dynamic: ([AMOUNTS, AMOUNTS, positive(1), AMOUNTS, AMOUNTS], {"exact": flag(True)}),
+    DOUBLING.evaluate: ([matching(count, [0, 1])], {}),
+    DOUBLING.most_reliable: ([amount(9), amount(99)], {}),
+    DOUBLING.least_loss: ([amount(9)], {}),
+    rk.ProductionLine: (
+        [
+            matching(positive, [20, 10]),
+            Argument({"space": [2, 1]}, [None, [2, 1], {"space": [2]}, {"space": [-2, 1]}]),
+            limits("space", 8),
+        ],
+        {
+            "min_units": each_station(count, [1, 1]),
+            "max_units": but(each_station(count, [5, 5]), [None, 5]),
+            "rate_deviations": each_station(amount, [1, 1]),
+            "use_deviations": Argument({"space": [1, 1]}, [1, {"misspelt": 1}, {"space": -1}]),
+            "rate_gamma": each_station(amount, [1, 1]),
+            "use_gamma": amount(1),
+        },
+    ),
+    LINE.evaluate: ([matching(count, [1, 2])], {}),
+    LINE.most_reliable: ([CHANCES, optional(amount(10))], {}),
+    LINE.frontier: ([CHANCES], {}),
+    rk.worst_case: ([but(list_of(number, [1, -1]), []), amount(1)], {}),
+    rk.plan_capacity: (
+        [
+            Argument([80, 100], [None, 100, "text", [], [80, -1], [80, "a"], {80: 1}, stats.gamma]),
+            positive(1),
+            positive(3),
+            chance(0.9),
+        ],
+        {},
+    ),
+    display.Table: (
+        [Argument(["a"], [None, 3, []]), Argument([[1]], [None, 3, [1], [[1, 2]]])],
+        {"title": given(""), "marked": Argument([(0, 0)], [3, (0, 0), [(0,)]])},
+    ),
+    display.Table.from_columns: (
+        [Argument({"a": [1]}, [None, [1], {}, {"a": 1}, {"a": [1], "b": [1, 2]}])],
+        {},
+    ),
+    display.block_diagram: (
+        [
+            but(thing(rk.Network.from_graph([("s", "t")], "s", "t")), 3.5),
+            Argument({"s": (0, 0), "t": (1, 0)}, [3, {"s": (0, 0)}, {"s": 0, "t": 1}]),
+        ],
+        {},
+    ),
+    display.new_plot: ([given("x"), given("y")], {"height": positive(3)}),
+    display.plot_frontier: (
+        [list_of(thing, DESIGNS), optional(thing(DESIGNS[0])), choice("cost")],
+        {},
+    ),
+    display.show: ([thing(FIGURE), given("A plot")], {}),
+    display.slider: (
+        [
+            Argument(lambda _: FIGURE, [None, FIGURE, lambda _: None, lambda: FIGURE]),
+            Argument({"x": [1]}, [None, [1], {}, {"x": []}, {"x": 1}]),
+            given("A plot"),
+            Argument([1], [1, [2], [1, 1]]),
+        ],
+        {},
+    ),
+    display.workbench: ([TABLE, limits("cost", 8000)], {}),
+    practice.make_sheet: (
+        [count(1), count(1), Argument(["tables"], [None, 3, [], ["essays"], [["tables"]]])],
+        {},
+    ),
+    SHEET.html: ([flag(True)], {}),
+    SHEET.write: ([Argument(".", [None, 3])], {}),
+    reproduction.ledger: ([SOURCE], {}),
+    reproduction.summary: ([SOURCE], {}),
+    reproduction.compare: (
+        [choice("afaneh"), choice("Table 2.7")],
+        {"only_differences": flag(True)},
+    ),
+    reproduction.explanations: ([choice("afaneh"), choice("Table 2.7")], {}),
+    reproduction.problems: ([Argument([], [None, 3, ["a row"]])], {}),
+}
+RESULTS = {"Apportionment", "CapacityPlan", "Design", "DominanceSets", "DoublingChoice", "LinePlan"}
+RESULTS |= {"Spares", "StageTables", "Trace", "Problem", "Sheet", "Row", "Block", "InfeasibleError"}
+TAKES_ANYTHING = {"show_math"}
+PYTHONS_OWN = r"object is not|operand|unhashable|NoneType|could not convert|invalid literal|to unpack"
+
+
+def complaint_about(function, in_order, by_name):
+    """What is wrong with the way in which this call is refused, or None."""
+    try:
+        function(*in_order, **by_name)
+    except ValueError as error:
+        *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+        is_ours = Path(frame.f_code.co_filename).is_relative_to(Path(rk.__file__).parent)
+        on_purpose = "raise " in linecache.getline(frame.f_code.co_filename, line)
+        clear = is_ours and on_purpose and not re.search(PYTHONS_OWN, str(error))
+        return None if clear else f"an unclear {error!r}"
+    except Exception as error:
+        return repr(error)
+    return "accepted"
+
+
+@pytest.mark.parametrize("function", CALLS, ids=lambda function: function.__qualname__)
+def test_each_wrong_argument_is_refused_clearly(function, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("rates.csv").write_text("stage,MTTF,cost\nfan,1000,2")
+    in_order, by_name = CALLS[function]
+    arguments = dict(enumerate(in_order)) | by_name
+
+    def call_with(changes):
+        values = {place: argument.good for place, argument in arguments.items()} | changes
+        return [values[i] for i in range(len(in_order))], {name: values[name] for name in by_name}
+
+    assert complaint_about(function, *call_with({})) == "accepted"
+    faults = [
+        f"argument {place} = {wrong!r:.60}: {complaint}"
+        for place, argument in arguments.items()
+        for wrong in argument.wrong
+        if (complaint := complaint_about(function, *call_with({place: wrong})))
+    ]
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("module", [rk, display, practice, reproduction], ids=lambda m: m.__name__)
+def test_no_public_function_or_argument_is_left_out(module):
+    for name in set(module.__all__) - RESULTS - TAKES_ANYTHING:
+        if callable(function := getattr(module, name)):
+            in_order, by_name = CALLS[function]
+            assert len(in_order) + len(by_name) >= len(inspect.signature(function).parameters), name
