@@ -1,3 +1,5 @@
+"""Runs the command line: ``python -m relkit``."""
+
 import sys
 
 from relkit.cli import main

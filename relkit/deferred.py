@@ -1,8 +1,8 @@
 """sympy and networkx, imported on first use.
 
-Each takes longer to import than a small run of the command line takes in all (sympy
-0.4 s, networkx 0.2 s), and most runs need neither. scipy defers its own subpackages,
-so modules write ``import scipy`` and then ``scipy.special.gamma``.
+Together they would more than double the time of a small run of the command line (sympy
+takes 0.5 s, networkx 0.25 s), and most runs need neither. scipy defers its own
+subpackages, so modules write ``import scipy`` and then ``scipy.special.gamma``.
 """
 
 import sys

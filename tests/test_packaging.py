@@ -11,7 +11,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "relkit"
-OUTER = ("cli", "display", "export", "practice", "reproduction", "__main__")
+DISPLAYS = ("matplotlib", "ipywidgets", "IPython")
 TOOLCHAIN = ("IPython", "ipywidgets", "jupyter_book", "nbformat", "pandas", "pytest")
 
 
@@ -44,19 +44,39 @@ def test_a_wheel_works_without_the_checkout_or_the_toolchain(tmp_path):
     assert done.stdout.startswith(str(installed)) and "Table 2.9" in done.stdout
 
 
-MODELS = [
-    path.relative_to(PACKAGE)
-    for path in sorted(PACKAGE.rglob("*.py"))
-    if path.relative_to(PACKAGE).parts[0].removesuffix(".py") not in OUTER
+# The rows of the map in book/contributing.md. A module imports from its own row and above.
+ROWS = [
+    ["checks", "deferred", "exact_numbers", "table"],
+    ["block", "lifetimes", "structures"],
+    ["allocation.problem", "allocation.design"],
+    ["allocation.exact"],
+    ["allocation.methods"],
+    ["doubling", "robust", "capacity"],
+    ["parts_file", "data"],
+    ["reproduction"],
+    ["display", "practice", "cli", "__main__"],
 ]
+INDEXES = [PACKAGE / "__init__.py", PACKAGE / "allocation" / "__init__.py"]
+MODULES = [path.relative_to(ROOT) for path in sorted(PACKAGE.rglob("*.py")) if path not in INDEXES]
 
 
-@pytest.mark.parametrize("model", MODELS, ids=str)
-def test_a_model_imports_nothing_that_displays(model):
+def row_of(module):
+    (row,) = (
+        number
+        for number, names in enumerate(ROWS)
+        if f"{module}.".startswith(tuple(f"relkit.{name}." for name in names))
+    )
+    return row
+
+
+@pytest.mark.parametrize("path", MODULES, ids=str)
+def test_imports_point_up_the_map(path):
     imported = []
-    for node in ast.walk(ast.parse((PACKAGE / model).read_text(encoding="utf-8"))):
+    for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
             imported += [prefix + alias.name for alias in node.names]
-    forbidden = ("matplotlib", "ipywidgets", "IPython", *(f"relkit.{name}" for name in OUTER))
-    assert [name for name in imported if name.startswith(forbidden)] == []
+    own = row_of(".".join(path.with_suffix("").parts))
+    assert [name for name in imported if name.startswith("relkit.") and row_of(name) > own] == []
+    if own < len(ROWS) - 1:
+        assert [name for name in imported if name.startswith(DISPLAYS)] == []

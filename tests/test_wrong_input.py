@@ -276,7 +276,7 @@ CALLS = {
 RESULTS = {"Apportionment", "CapacityPlan", "Design", "DominanceSets", "DoublingChoice", "LinePlan"}
 RESULTS |= {"Spares", "StageTables", "Trace", "Problem", "Sheet", "Row", "Block", "InfeasibleError"}
 TAKES_ANYTHING = {"show_math"}
-PYTHONS_OWN = r"object is not|operand|unhashable|NoneType|could not convert|invalid literal|to unpack"
+PYTHONS_OWN = "object is not|operand|unhashable|NoneType|not convert|invalid literal|to unpack"
 
 
 def complaint_about(function, in_order, by_name):
