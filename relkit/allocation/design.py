@@ -61,7 +61,7 @@ class Design(ShownAsTables):
 
     @property
     def units(self) -> tuple[Units, ...]:
-        """What to buy: a (stage, part, count) for each part that is used."""
+        """What to buy, as a (stage, part, count) for each part that is used."""
         return tuple(
             Units(stage.name, part.name, count)
             for stage, counts in zip(self.stages, self.part_counts)
