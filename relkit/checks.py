@@ -58,6 +58,8 @@ def non_negative(value: object, name: str) -> float:
 
 
 def probability(value: object, name: str) -> float:
+    if type(value) is float and 0 <= value <= 1:
+        return value
     number = finite(value, name)
     if not 0 <= number <= 1:
         raise ValueError(f"{name} must lie between 0 and 1, not {value}")

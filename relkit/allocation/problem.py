@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, localcontext
+from operator import attrgetter
 from typing import TypeAlias
 
 from relkit.checks import as_dict, flag, is_list, is_number, listing, probability, whole
@@ -28,7 +29,7 @@ GivenStructure: TypeAlias = Network | Collection[Iterable[Hashable]] | None
 _LARGE_DIAGRAM = 50_000  # nodes; from there decimal arithmetic takes a noticeable time
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, slots=True)
 class Part:
     """One kind of unit that a stage can hold.
 
@@ -86,21 +87,22 @@ class Part:
 def _checked_uses(
     name: object, cost: Use | None, uses: Mapping[str, Use] | None
 ) -> dict[str, Exact | Callable[[int], float | Exact]]:
-    given = {} if cost is None else {"cost": cost}
+    """Each resource's exact amount or its function, with the cost first."""
+    given: dict = {} if cost is None else {"cost": cost}
     if uses is not None:
-        if not isinstance(uses, Mapping) or (given and "cost" in uses):
+        if not isinstance(uses, (dict, Mapping)) or (given and "cost" in uses):
             raise ValueError(
                 f"the uses of {name!r} must be a dict such as {{'weight': 3}}, "
                 f"with the cost given only once, not {uses!r}"
             )
         given.update(uses)
-    return {
-        resource: use if callable(use) else amount(use, f"the {resource} of {name!r}")
-        for resource, use in given.items()
-    }
+    for resource, use in given.items():
+        if not callable(use):
+            given[resource] = amount(use, f"the {resource} of {name!r}")
+    return given
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, slots=True)
 class Stage:
     """One job in a system, done by redundant units.
 
@@ -135,6 +137,9 @@ class Stage:
     max_units: int | None
     needed: int
     cold: bool
+    # The rule by which the units stand in for each other, and whether no use is a function.
+    redundancy: Redundancy = field(init=False, repr=False, compare=False)
+    linear: bool = field(init=False, repr=False, compare=False)
 
     def __init__(
         self,
@@ -157,32 +162,25 @@ class Stage:
             raise ValueError(
                 f"stage {name!r} needs either a reliability and its cost, or parts=[Part(...), ...]"
             )
-        where = f"in stage {name!r}"
-        least = needed = whole(needed, f"needed, {where},", least=1)
-        if min_units is not None:
-            least = whole(min_units, f"min_units, {where},")
-        if max_units is not None:
-            max_units = whole(max_units, f"max_units, {where},", least or 1)
+        try:
+            needed, cold = whole(needed, "needed", least=1), flag(cold, "cold")
+            least = needed if min_units is None else whole(min_units, "min_units")
+            most = None if max_units is None else whole(max_units, "max_units", least or 1)
+        except ValueError as error:
+            raise ValueError(f"in stage {name!r}, {error}") from None
         freeze = object.__setattr__
         freeze(self, "name", str(name))
         freeze(self, "parts", parts)
         freeze(self, "min_units", least)
-        freeze(self, "max_units", max_units)
+        freeze(self, "max_units", most)
         freeze(self, "needed", needed)
-        freeze(self, "cold", flag(cold, f"cold, {where},"))
+        freeze(self, "cold", cold)
+        freeze(self, "redundancy", redundancy_of(needed, cold))
+        freeze(self, "linear", all(map(attrgetter("linear"), parts)))
 
     def reliability(self, units: StageUnits) -> float:
         """The stage's reliability with so many units, or so many of each part."""
         return float(self.chances(self.checked_counts(units)).works)
-
-    @property
-    def redundancy(self) -> Redundancy:
-        """The rule by which the stage's units stand in for each other."""
-        return redundancy_of(self.needed, self.cold)
-
-    @property
-    def linear(self) -> bool:
-        return all(part.linear for part in self.parts)
 
     def checked_counts(self, units: StageUnits) -> tuple[int, ...]:
         """A user's choice of units, as a count for each part."""
@@ -199,7 +197,11 @@ class Stage:
 
     def groups(self, counts: Sequence[int]) -> list[Group]:
         """The units, in the form that a :class:`Redundancy` takes."""
-        return [(part.chances, n) for part, n in zip(self.parts, counts) if n]
+        groups = []
+        for part, count in zip(self.parts, counts):
+            if count:
+                groups.append((part.chances, count))
+        return groups
 
     def chances(self, counts: Sequence[int]) -> Chances:
         with localcontext(PRECISE):
@@ -212,9 +214,16 @@ class Stage:
         return total
 
 
+def _holds_only(kind: type, items: Sequence[object]) -> bool:
+    for item in items:
+        if not isinstance(item, kind):
+            return False
+    return bool(items)
+
+
 def _checked_parts(stage: object, parts: Iterable[Part]) -> tuple[Part, ...]:
     found = tuple(parts) if type(parts) is list or is_list(parts) else ()
-    if not found or not all(isinstance(part, Part) for part in found):
+    if not _holds_only(Part, found):
         raise ValueError(
             f"stage {stage!r} needs either a reliability and its cost, or a list of parts, "
             f"as in parts=[Part(...), ...], not {parts!r:.80}"
@@ -332,7 +341,7 @@ def _in_network(parts: Sequence[Chances], network: Network, in_floats: bool) -> 
 
 def _checked_stages(stages: Iterable[Stage]) -> tuple[Stage, ...]:
     found = tuple(stages) if is_list(stages) else ()
-    if not found or not all(isinstance(stage, Stage) for stage in found):
+    if not _holds_only(Stage, found):
         raise ValueError(
             "stages must be a list of Stage objects, such as "
             f"[Stage('pump', 0.9, cost=2)], not {stages!r:.80}"

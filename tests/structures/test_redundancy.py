@@ -42,8 +42,9 @@ class SharedSupply(Redundancy):
 
 
 @pytest.mark.parametrize("budget", [6, 11, 19])
-def test_a_new_kind_needs_only_its_rule(monkeypatch, thesis, budget):
+def test_a_new_kind_needs_only_its_rule(monkeypatch, budget):
     monkeypatch.setattr(problem, "redundancy_of", lambda needed, cold: SharedSupply(needed))
+    thesis = [rk.Stage("A", 0.5, 2), rk.Stage("B", 0.7, 3), rk.Stage("C", 0.6, 1)]
     best = max(
         0.98**3 * (1 - 0.5**a) * (1 - 0.3**b) * (1 - 0.4**c)
         for a, b, c in product(range(1, 15), repeat=3)

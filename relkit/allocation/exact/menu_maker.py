@@ -171,9 +171,9 @@ class MenuMaker:
         """The stages, with plain ones of one shape together: that is much faster."""
         together, alone = defaultdict(list), []
         for i, stage in enumerate(self._stages):
-            if self._is_plain(i) and not self._has_many_mixes(i):
-                length, cut_short = self.length[i], self.length[i] < self._ceiling[i]
-                key = len(stage.parts), stage.min_units, length, self._mixing[i], cut_short
+            mixing, length = self._mixing[i], self.length[i]
+            if self._is_plain(i) and not (mixing and self._has_many_mixes(i)):
+                key = len(stage.parts), stage.min_units, length, mixing, length < self._ceiling[i]
                 together[key].append(i)
             else:
                 alone.append([i])

@@ -1,4 +1,6 @@
+import copy
 import math
+import pickle
 from fractions import Fraction
 
 import pytest
@@ -118,3 +120,9 @@ def test_limits_that_clash():
     parts = [rk.Part("a", 0.9, 1, uses={"kg": 9}), rk.Part("b", 0.9, 9, uses={"kg": 1})]
     with pytest.raises(rk.InfeasibleError, match="not all at once"):
         rk.allocate([rk.Stage("A", parts=parts)], {"cost": 5, "kg": 5})
+
+
+def test_a_design_survives_pickling_and_copying(thesis):
+    design = rk.allocate([*thesis, rk.Stage("D", 0.9, 1, cold=True)], {"cost": 14})
+    for again in (pickle.loads(pickle.dumps(design)), copy.deepcopy(design)):
+        assert again == design and rk.allocate(again.stages, {"cost": 14}) == design
