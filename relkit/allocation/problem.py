@@ -84,12 +84,11 @@ class Part:
         return amount(use(count), name) if count else 0
 
 
-def _checked_uses(
-    name: object, cost: Use | None, uses: Mapping[str, Use] | None
-) -> dict[str, Exact | Callable[[int], float | Exact]]:
+def _checked_uses(name: object, cost: Use | None, uses: Mapping[str, Use] | None) -> dict[str, Use]:
     """Each resource's exact amount or its function, with the cost first."""
-    given: dict = {} if cost is None else {"cost": cost}
+    given: dict[str, Use] = {} if cost is None else {"cost": cost}
     if uses is not None:
+        # A dict is a Mapping, but is far quicker to recognise by its own name.
         if not isinstance(uses, (dict, Mapping)) or (given and "cost" in uses):
             raise ValueError(
                 f"the uses of {name!r} must be a dict such as {{'weight': 3}}, "

@@ -60,8 +60,7 @@ class Build:
         pages = {path: page for page, path in paths.items() if path.suffix == ".ipynb"}
         filled = with_outputs(list(pages), inputs, self._store)
         self._notebooks = {pages[path]: notebook for path, notebook in filled.items()}
-        others = env.found_docs - set(self._notebooks)
-        self._fingerprints = fingerprints(self._notebooks, others, inputs, app.builder.name)
+        self._fingerprints = fingerprints(env.found_docs, self._notebooks, inputs, app.builder.name)
         return [page for page, found in self._fingerprints.items() if before.get(page) != found]
 
     def hand_over(self, app: Sphinx, page: str, source: list[str]) -> None:

@@ -75,7 +75,7 @@ class Inputs:
             for cell in code_cells(notebook)
         ]
         files = {
-            self._name(path): content
+            self.name_of(path): content
             for path, content in self._digests.items()
             if self._may_read(notebook, path)
         }
@@ -84,22 +84,22 @@ class Inputs:
     def all_but_notebooks(self) -> str:
         """A digest of the settings, the appendices and all else that may reach any page."""
         files = {
-            self._name(path): content
+            self.name_of(path): content
             for path, content in self._digests.items()
             if path.suffix != ".ipynb"
         }
         settings = [digest_of(self.root / name) for name in ("_config.yml", "_toc.yml")]
         return digest([files, settings, self._tools])
 
-    def edited_since(self, notebook: NotebookNode) -> list[Path]:
+    def edited_since(self, notebook: NotebookNode) -> list[str]:
         """The notebook's files that were written, added or removed since the build started."""
         return [
-            path.relative_to(self.root)
+            self.name_of(path)
             for path in sorted({*self._stamps, *self._files()})
             if self._may_read(notebook, path) and stamp_of(path) != self._stamps.get(path)
         ]
 
-    def _name(self, path: Path) -> str:
+    def name_of(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()
 
     def _files(self) -> list[Path]:

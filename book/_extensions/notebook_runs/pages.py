@@ -19,7 +19,7 @@ _OUTLINE = re.compile(r"^ *#.*|^.+\n[=-]+ *$|^\(.+\)=", re.MULTILINE)
 
 
 def fingerprints(
-    notebooks: Mapping[str, NotebookNode], others: set[str], inputs: Inputs, builder: str
+    pages: set[str], notebooks: Mapping[str, NotebookNode], inputs: Inputs, builder: str
 ) -> dict[str, str]:
     """For each page, a digest of all that it is made from. The notebooks hold their outputs."""
     outlines = {
@@ -27,7 +27,7 @@ def fingerprints(
         for page, notebook in notebooks.items()
     }
     shared = digest([builder, outlines, inputs.all_but_notebooks()])
-    return {page: digest([shared, notebooks.get(page)]) for page in {*notebooks, *others}}
+    return {page: digest([shared, notebooks.get(page)]) for page in pages}
 
 
 class CleanBuild:

@@ -89,16 +89,15 @@ async def run_cells(client: NotebookClient, name: str) -> None:
             raise NotebookFailed(f"{name}, cell {index + 1}, which begins\n{opening}\n{fault}")
 
 
-async def run(notebook: NotebookNode, path: Path, root: Path) -> list[list[NotebookNode]]:
-    """The outputs of each code cell, from a run in the notebook's folder."""
-    name = path.relative_to(root).as_posix()
+async def run(notebook: NotebookNode, name: str, root: Path) -> list[list[NotebookNode]]:
+    """The outputs of each code cell, from a run in the folder of the file ``root / name``."""
     notebook = copy.deepcopy(notebook)
     # Otherwise a cell that is skipped would keep what was saved in the file.
     for cell in code_cells(notebook):
         cell.outputs = []
     for _ in range(STARTS):
         try:
-            async with connected(notebook, path, root) as client:
+            async with connected(notebook, root / name, root) as client:
                 await run_cells(client, name)
             break
         except KernelDidNotStart:

@@ -43,7 +43,7 @@ def cores() -> int:
 
 
 def job_for(path: Path, inputs: Inputs, store: Store) -> Job:
-    name = path.relative_to(inputs.root).as_posix()
+    name = inputs.name_of(path)
     try:
         notebook = nbformat.read(path, as_version=4)
     except (ValueError, nbformat.ValidationError) as error:
@@ -54,7 +54,7 @@ def job_for(path: Path, inputs: Inputs, store: Store) -> Job:
 async def carry_out(job: Job, inputs: Inputs, store: Store) -> None:
     """Run the notebook, and keep its outputs if they are sure to belong to its key."""
     start = time.monotonic()
-    outputs = await run(job.notebook, job.path, inputs.root)
+    outputs = await run(job.notebook, job.name, inputs.root)
     job.record = Record(job.key, time.monotonic() - start, outputs)
     logger.info(f"  finished {job.name} in {job.record.seconds:.0f} s")
     if edited := inputs.edited_since(job.notebook):

@@ -55,7 +55,6 @@ class MenuMaker:
     def __init__(self, problem: Problem) -> None:
         self._stages, self._limits = problem.stages, problem.limits
         stages = problem.stages
-        self._linear = [stage.linear for stage in stages]
         self._mixing = [
             len(stage.parts) > 1 and problem.mixing and stage.redundancy.can_mix for stage in stages
         ]
@@ -71,7 +70,7 @@ class MenuMaker:
 
     def _first_length(self, i: int) -> int:
         stage, most = self._stages[i], self._ceiling[i]
-        if stage.max_units is not None and not self._linear[i]:
+        if stage.max_units is not None and not stage.linear:
             return most  # its use may fall, so no placeholder can stand for the rest
         least = stage.min_units
         most = min(most, least + _FIRST_SPARES)
@@ -115,10 +114,10 @@ class MenuMaker:
 
     def _whole_uses(self, check: Callable[[], None]) -> _WholeUses:
         """Scale the amounts. Those too large for 64 bits stay Python's own integers."""
-        totals = {i: self._totals(i, check) for i, linear in enumerate(self._linear) if not linear}
+        totals = {i: self._totals(i, check) for i, s in enumerate(self._stages) if not s.linear}
         rows = [
-            [part.uses.get(r, 0) if linear else 0 for r in self._limits]
-            for stage, linear in zip(self._stages, self._linear)
+            [part.uses.get(r, 0) if stage.linear else 0 for r in self._limits]
+            for stage in self._stages
             for part in stage.parts
         ]
         unit = np.array(rows, dtype=object).reshape(len(rows), len(self._limits))
@@ -162,7 +161,8 @@ class MenuMaker:
 
     def _is_plain(self, i: int) -> bool:
         """Whether the stage's ln F and its uses both add up, unit by unit."""
-        return self._linear[i] and type(self._stages[i].redundancy) is Parallel
+        stage = self._stages[i]
+        return stage.linear and type(stage.redundancy) is Parallel
 
     def _has_many_mixes(self, i: int) -> bool:
         return self._mixing[i] and self._shape(i).count_ways() > FEW_WAYS
@@ -201,7 +201,7 @@ class MenuMaker:
             works, fails = ways.parallel_chances(self._unit_logs[rows], listed)
         else:
             works, fails = ways.chances(self._stages[first], listed, check)
-        if self._linear[first]:
+        if self._stages[first].linear:
             use = listed @ uses.unit[rows]
         else:
             use = uses.totals[first][np.arange(listed.shape[1]), listed].sum(axis=1)
@@ -211,7 +211,7 @@ class MenuMaker:
     def _placeholders(self, batch: list[int], uses: _WholeUses) -> _Options:
         first, size = batch[0], len(batch)
         length = self.length[first]
-        if self._linear[first]:
+        if self._stages[first].linear:
             use = uses.unit[self._part_rows(batch)].min(axis=1) * (length + 1)
         else:
             # Of more than `length` units, some part has more than its share of `length`.
