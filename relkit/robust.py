@@ -4,8 +4,8 @@ The line's capacity is that of its slowest station. For a capacity w, a station 
 machines each make v in the worst case needs ceil(w / v) of them. More machines never
 use less, even in the worst case, so w can be had exactly if those fewest machines fit.
 Bisection on w, in exact arithmetic, thus finds and proves the greatest capacity. It
-agrees with the paper's integer programme, which chapter 9 and the ledger solve, and
-needs no solver's tolerances.
+agrees with the paper's integer programme, which chapter 9 derives and the ledger solves,
+and needs no solver's tolerances.
 
 For reliability, each worst case that a design fails is added as one more linear limit,
 until the best design fails none. That design is the best under fewer limits than the
