@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relkit.block import Block, Logs, Onset, area_under, as_block
 from relkit.checks import is_list, whole
-from relkit.deferred import sp
+from relkit.deferred import is_symbolic, sp
 from relkit.structures import decisions
 from relkit.structures.decisions import FAILED, WORKS, Layer
+from relkit.structures.importance import exact_importances, importances
+from relkit.structures.polynomials import expanded, expands_well
 from relkit.structures.symbolic_mttf import symbolic_mttf
 
 if TYPE_CHECKING:
-    from relkit.block import Scalar, Value
-
-_MOST_EXPANDED = 12  # n different symbols can expand to 2**n terms
+    from relkit.block import Scalar, Time, Value
 
 
 class Structure(Block):
@@ -55,20 +55,86 @@ class Structure(Block):
 
     def in_terms_of(self, reliability_of: Callable[[Block], sp.Expr]) -> sp.Expr:
         """R as an expression, given one for each innermost block."""
-        return self._combine(
-            [
-                block.in_terms_of(reliability_of)
-                if isinstance(block, Structure)
-                else reliability_of(block)
-                for block in self.blocks
-            ]
-        )
+        reliabilities = [
+            block.in_terms_of(reliability_of)
+            if isinstance(block, Structure)
+            else sp.sympify(reliability_of(block))
+            for block in self.blocks
+        ]
+        return self._combine(reliabilities, expands_well(map(reliability_of, self.units())))
 
-    def _combine(self, reliabilities: Sequence[sp.Expr]) -> sp.Expr:
-        parts = [sp.sympify(works) for works in reliabilities]
-        pairs = [(works, 1 - works) for works in parts]
-        formula = sp.sympify(decisions.chance_of(WORKS, self.layers, pairs))
-        return sp.expand(formula) if len(set(parts)) <= _MOST_EXPANDED else formula
+    def units(self) -> Iterator[Block]:
+        """The innermost blocks."""
+        for block in self.blocks:
+            yield from block.units() if isinstance(block, Structure) else [block]
+
+    def _combine(self, reliabilities: Sequence[sp.Expr], expand: bool) -> sp.Expr:
+        def system(parts: Sequence[sp.Expr]) -> list[sp.Expr]:
+            return [decisions.chance_of(WORKS, self.layers, [(r, 1 - r) for r in parts])]
+
+        return sp.sympify((expanded(system, reliabilities) if expand else system(reliabilities))[0])
+
+    def importance(self, t: Time = None) -> dict[Hashable, Value]:
+        r"""Each unit's Birnbaum importance, :math:`\partial R/\partial R_i`, in the order written.
+
+        It is the probability that the system works with the unit and fails without.
+        A key is the unit's place: ``"2.1"`` is the first block within the second, and
+        ``"2.A"`` the part A of a network there. A standby group counts as one unit.
+
+        Examples
+        --------
+        >>> series(0.5, parallel(0.75, 0.5)).importance()
+        {'1': 0.875, '2.1': 0.25, '2.2': 0.125}
+        """
+        if self.symbolic and is_list(t):
+            return self._at_each_time(np.asarray(t, dtype=object))
+        if t is None and self.depends_on_time:
+            if not self.symbolic:
+                raise ValueError("this block depends on time: call importance(t)")
+            t = self.own_time()
+        return self._by_unit(self._block_importances(t), t)
+
+    def _at_each_time(self, times: np.ndarray) -> dict[Hashable, Value]:
+        """The importances of a structure with symbols in it, as arrays."""
+        each = [self.importance(moment) for moment in times.ravel().tolist()]
+        found: dict[Hashable, Value] = {}
+        for key in each[0] if each else self.importance():
+            values = [sp.sympify(importance[key]) for importance in each]
+            kind = object if any(value.free_symbols for value in values) else float
+            found[key] = np.array(values, dtype=kind).reshape(times.shape)
+        return found
+
+    def _block_importances(self, t: Time) -> list[Value]:
+        """The importance of each of ``blocks``."""
+        works = [block.reliability(t) for block in self.blocks]
+        if self.symbolic or is_symbolic(t):
+            expand = expands_well(unit.reliability(t) for unit in self.units())
+            return self._slopes(list(map(sp.sympify, works)), expand)
+        if not any(isinstance(value, float | np.ndarray) for value in works):
+            return exact_importances(self.layers, works)
+        fails = [block.unreliability(t) for block in self.blocks]
+        rows = (np.array(each, dtype=float).reshape(len(each), -1) for each in (works, fails))
+        found = importances(self.layers, *rows).reshape(len(works), *np.shape(works[0]))
+        return list(found) if is_list(t) else found.tolist()
+
+    def _slopes(self, reliabilities: Sequence[sp.Expr], expand: bool) -> list[sp.Expr]:
+        slopes = partial(exact_importances, self.layers)
+        return expanded(slopes, reliabilities) if expand else slopes(reliabilities)
+
+    def _by_unit(self, of_blocks: Sequence[Value], t: Time) -> dict[Hashable, Value]:
+        """By the chain rule, a unit's importance is its block's times its own within it."""
+        found: dict[Hashable, Value] = {}
+        for place, (block, outer) in enumerate(zip(self.blocks, of_blocks), 1):
+            if not isinstance(block, Structure):
+                found[str(place)] = outer
+                continue
+            within = block.importance(t)
+            spell = str if len(set(map(str, within))) == len(within) else repr
+            for key, inner in within.items():
+                found[f"{place}.{spell(key)}"] = outer * (
+                    float(inner) if isinstance(outer, float) else inner
+                )
+        return found
 
     def chances(self, t: np.ndarray) -> tuple[Value, Value]:
         parts = [block.chances(t) for block in self.blocks]
@@ -120,15 +186,21 @@ class KOfN(Structure):
     def layers(self) -> list[Layer]:
         return decisions.threshold_layers(self.needed, len(self.blocks))
 
-    def _combine(self, reliabilities: Sequence[sp.Expr]) -> sp.Expr:
+    def _combine(self, reliabilities: Sequence[sp.Expr], expand: bool) -> sp.Expr:
         if self.needed == len(self.blocks):
             return math.prod(reliabilities)
         if self.needed == 1:
             return 1 - math.prod(1 - works for works in reliabilities)
-        return super()._combine(reliabilities)
+        return super()._combine(reliabilities, expand)
+
+    def _slopes(self, reliabilities: Sequence[sp.Expr], expand: bool) -> list[sp.Expr]:
+        if self.needed not in (1, len(self.blocks)):
+            return super()._slopes(reliabilities, expand)
+        factors = [1 - works if self.needed == 1 else works for works in reliabilities]
+        return [sp.Mul(*factors[:i], *factors[i + 1 :]) for i in range(len(factors))]
 
 
-def series(*blocks: Block | Scalar) -> Block:
+def series(*blocks: Block | Scalar) -> Structure:
     r"""A system that needs all of its blocks: :math:`R = \prod_i R_i`.
 
     A block is a probability, a sympy expression (in which a symbol named ``t`` is
@@ -143,7 +215,7 @@ def series(*blocks: Block | Scalar) -> Block:
     return KOfN(len(blocks), blocks)
 
 
-def parallel(*blocks: Block | Scalar) -> Block:
+def parallel(*blocks: Block | Scalar) -> Structure:
     r"""A system that needs any one of its blocks: :math:`R = 1 - \prod_i (1 - R_i)`.
 
     Examples
@@ -155,7 +227,7 @@ def parallel(*blocks: Block | Scalar) -> Block:
     return KOfN(1, blocks)
 
 
-def k_of_n(k: int, *blocks: Block | Scalar) -> Block:
+def k_of_n(k: int, *blocks: Block | Scalar) -> Structure:
     """A system that needs at least ``k`` of its blocks, which may differ.
 
     Examples

@@ -204,17 +204,11 @@ class Network(Structure):
         return self._minimal_sets(FAILED)
 
     def importance(self, t: Time = None) -> dict[Hashable, Value]:
-        r"""Each part's Birnbaum importance, :math:`\partial R/\partial R_i`.
+        r"""Each part's Birnbaum importance, :math:`\partial R/\partial R_i`, by its name.
 
         It is the probability that the system works with the part and fails without.
         """
-        chances = [(b.reliability(t), b.unreliability(t)) for b in self.blocks]
+        return super().importance(t)
 
-        def failure_if(index: int, works: int) -> Value:
-            given = [*chances[:index], (works, 1 - works), *chances[index + 1 :]]
-            return decisions.chance_of(FAILED, self.layers, given)
-
-        found = {p: failure_if(i, 0) - failure_if(i, 1) for i, p in enumerate(self.parts)}
-        if self.symbolic:
-            return {part: sp.expand(value) for part, value in found.items()}
-        return {p: float(v) if isinstance(v, float) else v for p, v in found.items()}
+    def _by_unit(self, of_blocks: Sequence[Value], t: Time) -> dict[Hashable, Value]:
+        return dict(zip(self.parts, of_blocks))
