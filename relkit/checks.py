@@ -26,13 +26,15 @@ class InfeasibleError(ValueError):
 
 
 def is_number(value: object) -> TypeGuard[SupportsFloat]:
+    if type(value) is float or type(value) is int:
+        return True
     if is_symbolic(value):
         return bool(getattr(value, "is_number", False) and getattr(value, "is_real", False))
     return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
 
 
 def finite(value: object, name: str) -> float:
-    if type(value) is float or type(value) is int or is_number(value):
+    if is_number(value):
         try:
             number = float(value)
         except OverflowError:

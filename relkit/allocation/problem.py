@@ -10,14 +10,15 @@ from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, localcontext
-from operator import attrgetter
+from functools import cached_property
+from itertools import chain
 from typing import TypeAlias
 
 from relkit.checks import as_dict, flag, is_list, is_number, listing, probability, whole
 from relkit.exact_numbers import PRECISE, Exact, amount, as_decimal, limit_on
 from relkit.structures import decisions
 from relkit.structures.network import Network, checked_paths
-from relkit.structures.redundancy import Chances, Group, Redundancy, redundancy_of
+from relkit.structures.redundancy import ONE, ZERO, Chances, Group, Redundancy, redundancy_of
 
 Use: TypeAlias = float | Exact | Callable[[int], float | Exact]  # of one unit, or of n in all
 StageUnits: TypeAlias = int | Sequence[int]  # a number, or one for each part
@@ -26,6 +27,7 @@ Limits: TypeAlias = Mapping[str, float | Exact]
 ExactLimits: TypeAlias = Mapping[str, Exact]
 GivenStructure: TypeAlias = Network | Collection[Iterable[Hashable]] | None
 
+_NEAR_ONE = Decimal("0.999999999999")
 _LARGE_DIAGRAM = 50_000  # nodes; from there decimal arithmetic takes a noticeable time
 
 
@@ -65,15 +67,18 @@ class Part:
         *,
         uses: Mapping[str, Use] | None = None,
     ) -> None:
-        number = probability(reliability, f"the reliability of {name!r}")
-        works = as_decimal(reliability)
-        amounts = _checked_uses(name, cost, uses)
+        if type(reliability) is float and 0.0 <= reliability <= 1.0:  # by far the commonest
+            number, works = reliability, Decimal(repr(reliability))
+        else:
+            number = probability(reliability, f"the reliability of {name!r}")
+            works = as_decimal(reliability)
+        amounts, linear = _checked_uses(name, cost, uses)
         freeze = object.__setattr__  # the way to fill in a frozen dataclass
         freeze(self, "name", str(name))
         freeze(self, "reliability", number)
         freeze(self, "uses", amounts)
-        freeze(self, "chances", Chances(works, PRECISE.subtract(1, works)))
-        freeze(self, "linear", not any(map(callable, amounts.values())))
+        freeze(self, "chances", Chances(works, PRECISE.subtract(ONE, works)))
+        freeze(self, "linear", linear)
 
     def use(self, resource: str, count: int) -> Exact:
         """What so many units use in all."""
@@ -84,21 +89,25 @@ class Part:
         return amount(use(count), name) if count else 0
 
 
-def _checked_uses(name: object, cost: Use | None, uses: Mapping[str, Use] | None) -> dict[str, Use]:
-    """Each resource's exact amount or its function, with the cost first."""
-    given: dict[str, Use] = {} if cost is None else {"cost": cost}
-    if uses is not None:
-        # A dict is a Mapping, but is far quicker to recognise by its own name.
-        if not isinstance(uses, (dict, Mapping)) or (given and "cost" in uses):
-            raise ValueError(
-                f"the uses of {name!r} must be a dict such as {{'weight': 3}}, "
-                f"with the cost given only once, not {uses!r}"
-            )
-        given.update(uses)
+def _checked_uses(
+    name: object, cost: Use | None, uses: Mapping[str, Use] | None
+) -> tuple[dict[str, Use], bool]:
+    """Each resource's exact amount or its function, cost first; and whether none is a function."""
+    if uses is None:
+        uses = {}
+    # A dict is a Mapping, but is far quicker to recognise by its own name.
+    elif not isinstance(uses, (dict, Mapping)) or (cost is not None and "cost" in uses):
+        raise ValueError(
+            f"the uses of {name!r} must be a dict such as {{'weight': 3}}, "
+            f"with the cost given only once, not {uses!r}"
+        )
+    given, linear = {**uses} if cost is None else {"cost": cost, **uses}, True
     for resource, use in given.items():
-        if not callable(use):
+        if callable(use):
+            linear = False
+        elif type(use) is not int or use < 0:
             given[resource] = amount(use, f"the {resource} of {name!r}")
-    return given
+    return given, linear
 
 
 @dataclass(frozen=True, init=False, slots=True)
@@ -154,9 +163,10 @@ class Stage:
         cold: bool = False,
     ) -> None:
         if parts is None and reliability is not None:
-            parts = (Part(name, reliability, cost, uses=uses),)
+            part = Part(name, reliability, cost, uses=uses)
+            parts, linear = (part,), part.linear
         elif parts is not None and reliability is None and cost is None and uses is None:
-            parts = _checked_parts(name, parts)
+            parts, linear = _checked_parts(name, parts)
         else:
             raise ValueError(
                 f"stage {name!r} needs either a reliability and its cost, or parts=[Part(...), ...]"
@@ -175,7 +185,7 @@ class Stage:
         freeze(self, "needed", needed)
         freeze(self, "cold", cold)
         freeze(self, "redundancy", redundancy_of(needed, cold))
-        freeze(self, "linear", all(map(attrgetter("linear"), parts)))
+        freeze(self, "linear", linear)
 
     def reliability(self, units: StageUnits) -> float:
         """The stage's reliability with so many units, or so many of each part."""
@@ -196,6 +206,8 @@ class Stage:
 
     def groups(self, counts: Sequence[int]) -> list[Group]:
         """The units, in the form that a :class:`Redundancy` takes."""
+        if len(counts) == 1:
+            return [(self.parts[0].chances, counts[0])] if counts[0] else []
         groups = []
         for part, count in zip(self.parts, counts):
             if count:
@@ -213,23 +225,20 @@ class Stage:
         return total
 
 
-def _holds_only(kind: type, items: Sequence[object]) -> bool:
-    for item in items:
-        if not isinstance(item, kind):
-            return False
-    return bool(items)
-
-
-def _checked_parts(stage: object, parts: Iterable[Part]) -> tuple[Part, ...]:
+def _checked_parts(stage: object, parts: Iterable[Part]) -> tuple[tuple[Part, ...], bool]:
+    """The parts, and whether they are all linear."""
     found = tuple(parts) if type(parts) is list or is_list(parts) else ()
-    if not _holds_only(Part, found):
-        raise ValueError(
-            f"stage {stage!r} needs either a reliability and its cost, or a list of parts, "
-            f"as in parts=[Part(...), ...], not {parts!r:.80}"
-        )
+    linear = True
+    for part in found or [None]:
+        if not isinstance(part, Part):
+            raise ValueError(
+                f"stage {stage!r} needs either a reliability and its cost, or a list of parts, "
+                f"as in parts=[Part(...), ...], not {parts!r:.80}"
+            )
+        linear &= part.linear
     if len(found) > 1:
         _refuse_repeats(found, f"stage {stage!r} has more than one part")
-    return found
+    return found, linear
 
 
 def _refuse_repeats(named: Sequence[Part] | Sequence[Stage], complaint: str) -> None:
@@ -268,21 +277,33 @@ class Problem:
         mixing: bool = True,
     ) -> "Problem":
         """A problem from a user's arguments."""
-        stages = _checked_stages(stages)
+        bare = cls(_checked_stages(stages))
         return cls(
-            stages,
-            {} if limits is None else _checked_limits(stages, limits),
-            None if structure is None else _checked_network(stages, structure),
+            bare.stages,
+            {} if limits is None else _checked_limits(bare, limits),
+            None if structure is None else _checked_network(bare.stages, structure),
             flag(mixing, "mixing"),
         )
 
-    @property
+    @cached_property
+    def parts(self) -> list[Part]:
+        """Every part, stage after stage."""
+        return [part for stage in self.stages for part in stage.parts]
+
+    @cached_property
     def resources(self) -> list[str]:
         """The resources' names, with cost first because it breaks ties."""
-        return _resources(self.stages)
+        names: dict[str, object] = {}
+        for part in self.parts:
+            names |= part.uses
+        return sorted(names, key=lambda name: name != "cost")
 
     def check_resource(self, name: str) -> None:
-        _check_resource(name, self.resources)
+        if not isinstance(name, Hashable) or name not in self.resources:
+            raise ValueError(
+                f"no part has a resource named {name!r}; "
+                f"the resources are {listing(self.resources)}"
+            )
 
     def check_bounded(self, *also_limited: str) -> None:
         """Refuse a stage in which more units would always help, and always fit."""
@@ -299,7 +320,8 @@ class Problem:
 
     def use(self, resource: str, counts: Counts) -> Exact:
         """What a whole design uses."""
-        return sum([stage.use(resource, n) for stage, n in zip(self.stages, counts)])
+        each = zip(self.parts, chain.from_iterable(counts))
+        return sum([part.use(resource, count) for part, count in each if count])
 
     def stage_indices(self, network: Network) -> list[int]:
         """For each of the network's parts, the stage that plays it."""
@@ -322,12 +344,15 @@ class Problem:
             return _in_network(each, self.network, quickly and self.has_large_network)
 
 
-def _in_series(stages: Iterable[Chances]) -> Chances:
-    """F is summed over the first stage to fail, since 1 - R would lose its digits."""
-    works, fails = Decimal(1), Decimal(0)
-    for stage_works, stage_fails in stages:
-        fails += works * stage_fails
-        works *= stage_works
+def _in_series(stages: Sequence[Chances]) -> Chances:
+    """Where 1 - R would lose its digits, F is summed over the first stage to fail."""
+    works = math.prod([stage.works for stage in stages], start=ONE)
+    if works < _NEAR_ONE:
+        return Chances(works, 1 - works)
+    so_far, fails = ONE, ZERO
+    for stage in stages:
+        fails += so_far * stage.fails
+        so_far *= stage.works
     return Chances(works, fails)
 
 
@@ -340,7 +365,7 @@ def _in_network(parts: Sequence[Chances], network: Network, in_floats: bool) -> 
 
 def _checked_stages(stages: Iterable[Stage]) -> tuple[Stage, ...]:
     found = tuple(stages) if is_list(stages) else ()
-    if not _holds_only(Stage, found):
+    if not found or not all(issubclass(kind, Stage) for kind in set(map(type, found))):
         raise ValueError(
             "stages must be a list of Stage objects, such as "
             f"[Stage('pump', 0.9, cost=2)], not {stages!r:.80}"
@@ -349,26 +374,12 @@ def _checked_stages(stages: Iterable[Stage]) -> tuple[Stage, ...]:
     return found
 
 
-def _resources(stages: Sequence[Stage]) -> list[str]:
-    names = {name: None for stage in stages for part in stage.parts for name in part.uses}
-    return sorted(names, key=lambda name: name != "cost")
-
-
-def _check_resource(name: str, known: Sequence[str]) -> None:
-    if not isinstance(name, Hashable) or name not in known:
-        raise ValueError(
-            f"no part has a resource named {name!r}; the resources are {listing(known)}"
-        )
-
-
-def _checked_limits(stages: Sequence[Stage], limits: Limits) -> dict[str, Exact]:
+def _checked_limits(problem: Problem, limits: Limits) -> dict[str, Exact]:
     """The finite limits as exact amounts, in the order of the resources."""
-    known = _resources(stages)
     for name in as_dict(limits, "limits", "{'cost': 11}"):
-        _check_resource(name, known)
-    parts = [part for stage in stages for part in stage.parts]
-    checked = {}
-    for name in sorted(limits, key=known.index):
+        problem.check_resource(name)
+    parts, checked = problem.parts, {}
+    for name in sorted(limits, key=problem.resources.index):
         if is_number(limits[name]) and limits[name] == math.inf:
             continue
         uses = [part.uses.get(name) for part in parts]

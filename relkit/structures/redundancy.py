@@ -17,7 +17,7 @@ from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 UNDERFLOW = 700  # a chance of failure below exp(-700) counts as none
-_ZERO, _ONE = Decimal(0), Decimal(1)
+ZERO, ONE = Decimal(0), Decimal(1)
 _NEGLIGIBLE = Decimal("1e-90")  # a term's share of a sum
 _ALL_BUT_IMPOSSIBLE = Decimal("1e-400")  # far below the least float
 
@@ -37,7 +37,7 @@ class Chances(NamedTuple):
         return math.log(fails) if fails else -2.0 * UNDERFLOW
 
 
-CERTAIN, HOPELESS = Chances(_ONE, _ZERO), Chances(_ZERO, _ONE)
+CERTAIN, HOPELESS = Chances(ONE, ZERO), Chances(ZERO, ONE)
 Group: TypeAlias = tuple[Chances, int]  # one unit's chances, and how many such units there are
 
 
@@ -70,10 +70,10 @@ class Parallel(Redundancy):
     """All the units run, and one is enough: F is the product of their F's."""
 
     def chances(self, groups: Sequence[Group]) -> Chances:
-        fails = _ONE
+        fails = ONE
         for unit, count in groups:
             fails *= unit.fails**count
-        return Chances(1 - fails, fails)
+        return Chances(ONE - fails, fails)
 
 
 class KOutOfN(Redundancy):
@@ -86,7 +86,7 @@ class KOutOfN(Redundancy):
         if not groups:
             return HOPELESS
         exactly, works = _number_working(tuple(groups[:-1]), self.needed)
-        fails = _ZERO
+        fails = ZERO
         for working, chance in enumerate(exactly):
             rest = _at_least(self.needed - working, *groups[-1])
             works += chance * rest.works
@@ -175,10 +175,10 @@ def _binomial_tail(first: int, unit: Chances, count: int) -> Decimal:
 @lru_cache(maxsize=4096)
 def _number_working(groups: tuple[Group, ...], needed: int) -> tuple[list[Decimal], Decimal]:
     """The chance that exactly j units work, for each j below ``needed``; and that enough do."""
-    exactly, enough = [_ONE], _ZERO
+    exactly, enough = [ONE], ZERO
     for unit, count in groups:
         own = [_binomial(j, unit, count) for j in range(min(count + 1, needed))]
-        together = [_ZERO] * min(len(exactly) + count, needed)
+        together = [ZERO] * min(len(exactly) + count, needed)
         for before, chance in enumerate(exactly):
             enough += chance * _at_least(needed - before, unit, count).works
             for total, own_chance in enumerate(own[: needed - before], before):

@@ -7,7 +7,8 @@ The path of one call, ``allocate(stages, {"cost": 11})``:
    the ways to fill a stage, and ``menus`` holds them all in flat arrays.
 3. ``series_search`` picks one option from each menu. It gets a bound from ``prices``,
    and explores what the bound leaves open with ``branch_and_bound``, dropping what
-   ``pareto`` finds dominated. With a structure, ``network_search`` takes its place.
+   ``rest_bound`` rules out and what ``pareto`` finds dominated. With a structure,
+   ``network_search`` takes its place.
 4. If the best pick lies beyond the end of a menu, that menu grows, and 3 is run again.
 5. ``make_design`` works out the answer's reliability and use afresh, exactly.
 

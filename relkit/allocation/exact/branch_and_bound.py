@@ -52,18 +52,26 @@ class Best:
         assert self._find_choice is not None
         return self._find_choice()
 
+    def is_rivalled(self, values: np.ndarray) -> bool:
+        """Whether any of these values ties with the best, or beats it."""
+        return len(values) > 0 and values[values.argmin()] <= self.value * (1 + TIE)
+
     def offer(self, values: np.ndarray, uses: np.ndarray, choice: Callable[[int], Choice]) -> None:
         """Consider some designs that fit. ``choice(i)`` traces the i-th, if it is needed."""
-        least = float(values.min(initial=math.inf))
-        if least > self.value * (1 + TIE):
+        if not self.is_rivalled(values):
             return
-        tied = np.flatnonzero(values <= min(least, self.value) * (1 + TIE))
+        least = float(values[values.argmin()])
+        tied = (values <= min(least, self.value) * (1 + TIE)).nonzero()[0]
         if len(tied) > 1 and uses.shape[1]:
             tied = tied[np.lexsort(uses[tied].T[::-1])]
-        winner, use = int(tied[0]), uses[tied[0]].tolist()
-        if not self.found or least * (1 + TIE) < self.value or use < self.use:
-            self.use, self._find_choice = use, lambda: choice(winner)
-        self.value = min(least, self.value)
+        winner = int(tied[0])
+        self.consider(least, uses[winner].tolist(), lambda: choice(winner))
+
+    def consider(self, value: float, use: list[int], choice: Callable[[], Choice]) -> None:
+        """Take in one design that fits, and that ties with the best or beats it."""
+        if not self.found or value * (1 + TIE) < self.value or use < self.use:
+            self.use, self._find_choice = use, choice
+        self.value = min(value, self.value)
 
     def conclude(self, unexplored: float) -> None:
         """Take in the lowest bound among the partial designs that were left out."""

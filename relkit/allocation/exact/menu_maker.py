@@ -8,16 +8,18 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import accumulate
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from relkit.allocation.exact import ways
 from relkit.allocation.exact.menus import PLACEHOLDER, Menus
+from relkit.allocation.exact.pareto import within
 from relkit.allocation.exact.ways import FEW_WAYS, MOST_WAYS, Shape, TooManyWays
-from relkit.allocation.problem import Problem
+from relkit.allocation.problem import Problem, Stage
 from relkit.checks import InfeasibleError
-from relkit.exact_numbers import plain
+from relkit.exact_numbers import Exact, plain
 from relkit.structures.redundancy import Parallel
 
 _FIRST_SPARES = 15  # a menu starts with so many units above the fewest, and seldom needs more
@@ -30,7 +32,7 @@ class _WholeUses(NamedTuple):
     unit: np.ndarray  # a row for each part of each stage; zeros in a non-linear stage
     totals: dict[int, np.ndarray]  # for each non-linear stage, by part and count
     limits: np.ndarray
-    scale: np.ndarray  # what each resource was multiplied by
+    scale: list[int]  # what each resource was multiplied by
 
 
 class _Options(NamedTuple):
@@ -43,6 +45,23 @@ class _Options(NamedTuple):
     use: np.ndarray
 
 
+def _is_plain(stage: Stage) -> bool:
+    """Whether the stage's ln F and its uses both add up, unit by unit."""
+    return stage.linear and type(stage.redundancy) is Parallel
+
+
+def _first_length(stage: Stage, ceiling: int, mixing: bool) -> int:
+    if not stage.linear and stage.max_units is not None:
+        return ceiling  # its use may fall, so no placeholder can stand for the rest
+    least = stage.min_units
+    most = ceiling if ceiling < least + _FIRST_SPARES else least + _FIRST_SPARES
+    while mixing and most > least:
+        if Shape(len(stage.parts), least, most, True).count_ways() <= FEW_WAYS:
+            break
+        most -= 1
+    return most
+
+
 class MenuMaker:
     """The menus of one problem, as they grow.
 
@@ -53,7 +72,7 @@ class MenuMaker:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._stages, self._limits = problem.stages, problem.limits
+        self._stages, self._parts, self._limits = problem.stages, problem.parts, problem.limits
         stages = problem.stages
         self._mixing = [
             len(stage.parts) > 1 and problem.mixing and stage.redundancy.can_mix for stage in stages
@@ -64,22 +83,9 @@ class MenuMaker:
             else ways.most_useful(stage, problem.limits)
             for stage in stages
         ]
-        self.length = [self._first_length(i) for i in range(len(stages))]
-        self._first_part = np.cumsum([0] + [len(stage.parts) for stage in stages])
-        self._unit_logs = np.array([part.chances.log_fails for s in stages for part in s.parts])
-
-    def _first_length(self, i: int) -> int:
-        stage, most = self._stages[i], self._ceiling[i]
-        if stage.max_units is not None and not stage.linear:
-            return most  # its use may fall, so no placeholder can stand for the rest
-        least = stage.min_units
-        most = min(most, least + _FIRST_SPARES)
-        if self._mixing[i]:
-            while Shape(len(stage.parts), least, most, True).count_ways() > FEW_WAYS:
-                if most == least:
-                    break
-                most -= 1
-        return most
+        self.length = list(map(_first_length, stages, self._ceiling, self._mixing))
+        self._first_part = np.array([0, *accumulate([len(stage.parts) for stage in stages])])
+        self._unit_logs = np.array([part.chances.log_fails for part in self._parts])
 
     def lengthen(self, indices: Iterable[int]) -> None:
         """Double these menus' units, or add fewer where mixing multiplies the ways."""
@@ -106,63 +112,69 @@ class MenuMaker:
                 pieces.append(self._placeholders(batch, uses))
             for i in batch:
                 ways_of[i] = listed
-        stage, way, works, fails, use = map(np.concatenate, zip(*pieces))
-        menus = Menus(stage, way, works, fails, use, uses.limits, ways_of)
-        if len(pieces) > 1:
-            menus = menus.only(stage.argsort(kind="stable"))
-        return self._within_limits(menus, uses.scale)
+        if len(pieces) == 1:
+            return self._within_limits(pieces[0], ways_of, uses)
+        joined = _Options(*map(np.concatenate, zip(*pieces)))
+        order = joined.stage.argsort(kind="stable")
+        options = _Options(*(array.take(order, axis=0) for array in joined))
+        return self._within_limits(options, ways_of, uses)
 
     def _whole_uses(self, check: Callable[[], None]) -> _WholeUses:
         """Scale the amounts. Those too large for 64 bits stay Python's own integers."""
-        totals = {i: self._totals(i, check) for i, s in enumerate(self._stages) if not s.linear}
-        rows = [
-            [part.uses.get(r, 0) if stage.linear else 0 for r in self._limits]
+        curved = [i for i, stage in enumerate(self._stages) if not stage.linear]
+        most_terms = sum(self.length) + 2 * len(self._parts)
+        columns, limits, scales, widest = [], [], [], 0
+        for resource, limit in self._limits.items():
+            amounts = self._unit_uses(resource)
+            for i in curved:
+                amounts += self._totals(i, resource, check)
+            scale = math.lcm(*{amount.denominator for amount in amounts})
+            if scale > 1:
+                amounts = [amount.numerator * (scale // amount.denominator) for amount in amounts]
+            # A limit that nothing can reach is lowered, to keep the integers small.
+            reach = int(max(amounts)) * most_terms
+            widest = max(widest, reach)
+            columns.append(amounts)
+            limits.append(min(limit * scale // 1, reach))
+            scales.append(scale)
+        if widest > 1e305:
+            raise ValueError("the amounts of a resource span over 300 digits: round them")
+        kind = np.int64 if widest < 2**61 else object
+        shapes = [(len(self._stages[i].parts), self.length[i] + 2) for i in curved]
+        ends = list(accumulate(map(math.prod, shapes), initial=len(self._parts)))
+        rows = np.array(columns, dtype=kind).reshape(len(limits), ends[-1]).T
+        totals = {
+            i: rows[start:end].reshape(*shape, len(limits))
+            for i, shape, start, end in zip(curved, shapes, ends, ends[1:])
+        }
+        return _WholeUses(rows[: ends[0]], totals, np.array(limits, dtype=kind), scales)
+
+    def _unit_uses(self, resource: str) -> list[Exact]:
+        """For each part, what one unit uses; or 0 in a non-linear stage."""
+        uses = [
+            part.uses.get(resource, 0) if stage.linear else 0
             for stage in self._stages
             for part in stage.parts
         ]
-        unit = np.array(rows, dtype=object).reshape(len(rows), len(self._limits))
-        every = np.vstack([unit, *(part for table in totals.values() for part in table)])
-        scale = np.array(
-            [math.lcm(*{a.denominator for a in column}) for column in every.T.tolist()],
-            dtype=object,
-        )
-        # A limit that nothing can reach is lowered, to keep the integers small.
-        reach = every.max(axis=0) * scale * (sum(self.length) + 2 * len(rows))
-        if reach.max(initial=0) > 1e305:
-            raise ValueError("the amounts of a resource span over 300 digits: round them")
-        kind = np.int64 if reach.max(initial=0) < 2**61 else object
-        limits = np.array(list(self._limits.values()), dtype=object)
-        return _WholeUses(
-            unit=(unit * scale // 1).astype(kind),
-            totals={i: (table * scale // 1).astype(kind) for i, table in totals.items()},
-            limits=np.minimum(limits * scale // 1, reach // 1).astype(kind),
-            scale=scale,
-        )
+        return cast("list[Exact]", uses)
 
-    def _totals(self, i: int, check: Callable[[], None]) -> np.ndarray:
-        """For a non-linear stage: the use of each part, count and resource."""
+    def _totals(self, i: int, resource: str, check: Callable[[], None]) -> list[Exact]:
+        """For a non-linear stage: the use of each count, part after part."""
         stage, counts = self._stages[i], range(self.length[i] + 2)
         if len(counts) > MOST_WAYS:
             raise TooManyWays(stage)
         check()
-        last = stage.max_units or len(counts)
-        rows = [
-            [[part.use(r, min(n, last)) for r in self._limits] for n in counts]
-            for part in stage.parts
-        ]
-        table = np.array(rows, dtype=object)
-        if stage.max_units is None and (np.diff(table, axis=1) < 0).any():
-            raise ValueError(f"in stage {stage.name!r} more units use less: give it max_units")
-        return table
+        last, totals = stage.max_units or len(counts), []
+        for part in stage.parts:
+            own = [part.use(resource, min(n, last)) for n in counts]
+            if stage.max_units is None and own != sorted(own):
+                raise ValueError(f"in stage {stage.name!r} more units use less: give it max_units")
+            totals += own
+        return totals
 
     def _shape(self, i: int) -> Shape:
         stage = self._stages[i]
         return Shape(len(stage.parts), stage.min_units, self.length[i], self._mixing[i])
-
-    def _is_plain(self, i: int) -> bool:
-        """Whether the stage's ln F and its uses both add up, unit by unit."""
-        stage = self._stages[i]
-        return stage.linear and type(stage.redundancy) is Parallel
 
     def _has_many_mixes(self, i: int) -> bool:
         return self._mixing[i] and self._shape(i).count_ways() > FEW_WAYS
@@ -172,7 +184,7 @@ class MenuMaker:
         together, alone = defaultdict(list), []
         for i, stage in enumerate(self._stages):
             mixing, length = self._mixing[i], self.length[i]
-            if self._is_plain(i) and not (mixing and self._has_many_mixes(i)):
+            if _is_plain(stage) and not (mixing and self._has_many_mixes(i)):
                 key = len(stage.parts), stage.min_units, length, mixing, length < self._ceiling[i]
                 together[key].append(i)
             else:
@@ -185,7 +197,7 @@ class MenuMaker:
 
     def _ways(self, i: int, uses: _WholeUses, check: Callable[[], None]) -> np.ndarray:
         stage, shape = self._stages[i], self._shape(i)
-        if self._is_plain(i) and self._has_many_mixes(i):
+        if _is_plain(stage) and self._has_many_mixes(i):
             unit_use = uses.unit[self._part_rows([i])[0]]
             return ways.good_ways(stage, shape.most, unit_use, uses.limits, check)
         if shape.count_ways() * (shape.parts + stage.needed) > 20 * MOST_WAYS:
@@ -205,7 +217,8 @@ class MenuMaker:
             use = listed @ uses.unit[rows]
         else:
             use = uses.totals[first][np.arange(listed.shape[1]), listed].sum(axis=1)
-        stage, way = np.repeat(batch, len(listed)), np.tile(np.arange(len(listed)), len(batch))
+        place, way = np.divmod(np.arange(len(batch) * len(listed)), len(listed))
+        stage = np.array(batch)[place]
         return _Options(stage, way, works, fails, use.reshape(len(stage), len(self._limits)))
 
     def _placeholders(self, batch: list[int], uses: _WholeUses) -> _Options:
@@ -220,16 +233,20 @@ class MenuMaker:
         way = np.full(size, PLACEHOLDER)
         return _Options(np.array(batch), way, np.ones(size), np.zeros(size), use)
 
-    def _within_limits(self, menus: Menus, scale: np.ndarray) -> Menus:
+    def _within_limits(
+        self, options: _Options, ways_of: list[np.ndarray], uses: _WholeUses
+    ) -> Menus:
         """Set aside each stage's least use, and drop the options that exceed what is left."""
-        least = np.minimum.reduceat(menus.use, menus.starts)
-        for (name, limit), total, step in zip(self._limits.items(), least.sum(axis=0), scale):
-            need = Fraction(int(total), step)
-            if need > limit:
+        stage, way, works, fails, use = options
+        least = np.minimum.reduceat(use, stage.searchsorted(np.arange(len(ways_of))))
+        needs = least.sum(axis=0)
+        for (name, limit), need, scale in zip(self._limits.items(), needs.tolist(), uses.scale):
+            if need > limit * scale:
                 raise InfeasibleError(
                     f"no design fits: the limit on {name} is {plain(limit)}, "
-                    f"and even the cheapest design needs {plain(need)}"
+                    f"and even the cheapest design needs {plain(Fraction(need, scale))}"
                 )
-        use, room = menus.use - least[menus.stage], menus.room - least.sum(axis=0)
-        menus = Menus(menus.stage, menus.way, menus.works, menus.fails, use, room, menus.ways)
-        return menus.only((use <= room).all(axis=1))
+        use, room = use - least.take(stage, axis=0), uses.limits - needs
+        menus = Menus(stage, way, works, fails, use, room, ways_of)
+        fitting = within(use, room).nonzero()[0]
+        return menus if len(fitting) == len(use) else menus.only(fitting)

@@ -8,6 +8,7 @@ than the real one, so a best design that picks no placeholder is the best of bot
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,28 +30,33 @@ class Menus:
     room: np.ndarray  # the limits, less every stage's least use
     ways: Sequence[np.ndarray]  # for each stage
 
-    @property
+    @cached_property
     def starts(self) -> np.ndarray:
         """The index of each stage's first option."""
-        return np.searchsorted(self.stage, np.arange(len(self.ways)))
+        return self.stage.searchsorted(np.arange(len(self.ways)))
 
     def only(self, kept: np.ndarray) -> "Menus":
+        """The options with these indices."""
         options = (self.stage, self.way, self.works, self.fails, self.use)
-        stage, way, works, fails, use = (array[kept] for array in options)
+        stage, way, works, fails, use = (array.take(kept, axis=0) for array in options)
         return Menus(stage, way, works, fails, use, self.room, self.ways)
 
     def counts(self, choice: Choice) -> list[list[int]]:
         """The units of each part in each stage."""
-        rows = self.way[choice].tolist()
-        return [ways[row].tolist() for ways, row in zip(self.ways, rows)]
+        rows = self.way[choice]
+        if len(set(map(id, self.ways))) == 1:  # one list of ways serves every stage
+            return self.ways[0].take(rows, axis=0).tolist()
+        return [ways[row].tolist() for ways, row in zip(self.ways, rows.tolist())]
 
     def losses(self) -> np.ndarray:
         """-ln R of each option. One that cannot work is worse than any design that can."""
-        with np.errstate(divide="ignore"):
-            small = -np.log1p(-np.minimum(self.fails, 0.5))
-            loss = np.where(self.fails < 0.5, small, -np.log(self.works))
-        dead = np.isinf(loss)
-        loss[dead] = 800 + len(self.ways) * loss[~dead].max(initial=0)
+        loss = -np.log1p(-np.minimum(self.fails, 0.5))
+        poor = (self.fails >= 0.5).nonzero()[0]  # where R has the digits that F has lost
+        if len(poor):
+            with np.errstate(divide="ignore"):
+                loss[poor] = -np.log(self.works[poor])
+            dead = np.isinf(loss)
+            loss[dead] = 800 + len(self.ways) * loss[~dead].max(initial=0)
         return loss
 
     def status(self, best: Best, reliability: float, ceiling: float) -> str:

@@ -41,7 +41,7 @@ def most_reliable(problem: Problem, clock: Clock) -> Outcome:
             break
         longer = _longer_menus(maker, menus, choice, clock)
         if longer is None:  # make do with the real options so far
-            menus = menus.only(menus.way != PLACEHOLDER)
+            menus = menus.only(np.flatnonzero(menus.way != PLACEHOLDER))
             choice, proven = _search(problem, menus, clock).choice(), False
             break
         menus = longer

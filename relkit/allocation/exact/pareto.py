@@ -10,25 +10,36 @@ import numpy as np
 _LEADERS = 64  # entries compared with all the others in one step
 
 
+def within(use: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """For each entry, whether it uses no more than the room of every resource."""
+    if not len(room):
+        return np.ones(len(use), dtype=bool)
+    fits = use[:, 0] <= room[0]
+    for column in range(1, len(room)):  # far quicker than all(axis=1) on such short rows
+        fits &= use[:, column] <= room[column]
+    return fits
+
+
 def undominated(value: np.ndarray, use: np.ndarray) -> np.ndarray:
     """Drop what another entry beats while differing in the first resource alone.
 
     With one resource that is all dominance. It takes just a sort.
     """
+    if len(value) < 2:
+        return np.arange(len(value))
     if use.shape[1] <= 1:
-        order = np.lexsort((value, *use.T))
+        order = np.lexsort((value, use[:, 0]) if use.size else (value,))
         rank = value[order]
     else:
-        order = value.argsort()
-        rank = np.empty(len(value), dtype=np.int64)
-        rank[order] = np.arange(len(value))
-        order = order[np.lexsort(use[order].T)]
-        others = use[order, 1:]
+        by_value = value.argsort()
+        columns = use.T.take(by_value, axis=1)
+        rank = np.lexsort(columns)
+        order, others = by_value[rank], columns[1:].take(rank, axis=1)
         # Each new group of equal other resources ranks below all earlier groups.
-        group = np.append(0, (others[1:] != others[:-1]).any(axis=1).cumsum())
-        rank = rank[order] - group[: len(order)] * len(value)
-    kept = np.ones(len(order), dtype=bool)
-    kept[1:] = rank[1:] < np.minimum.accumulate(rank)[:-1]
+        is_new_group = np.logical_or.reduce(others[:, 1:] != others[:, :-1])
+        rank[1:] -= is_new_group.cumsum() * len(value)
+    kept = np.empty(len(order), dtype=bool)
+    kept[0], kept[1:] = True, rank[1:] < np.minimum.accumulate(rank[:-1])
     return order[kept]
 
 

@@ -10,20 +10,24 @@ That holds at any prices. Poor ones cost time, but can never make the answer wro
 
 The prices of the highest bound are found by column generation. The simplex method
 blends whole designs so as to meet the limits on average. Its duals are prices, and the
-cheapest design at those prices joins the blend.
+cheapest design at those prices joins the blend. With one resource, marginal gains point to
+the right designs at once.
 """
+
+import math
+from operator import le
 
 import numpy as np
 
-from relkit.allocation.exact.branch_and_bound import Best, Choice
+from relkit.allocation.exact.branch_and_bound import Best
 from relkit.allocation.exact.clock import Clock
 from relkit.allocation.exact.menus import Menus
 
 
 def cheapest(priced: np.ndarray, stage: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """The index of each stage's first option of least price."""
-    hits = np.flatnonzero(priced == np.minimum.reduceat(priced, starts)[stage])
-    return hits if len(hits) == len(starts) else hits[np.searchsorted(hits, starts)]
+    hits = (priced == np.minimum.reduceat(priced, starts)[stage]).nonzero()[0]
+    return hits if len(hits) == len(starts) else hits[hits.searchsorted(starts)]
 
 
 # Not scipy's linprog: with it a whole solve took twice as long on 50 or 200 stages, and
@@ -43,28 +47,47 @@ class _Blend:
         """Start from the slacks and a make-believe design: free, but very bad."""
         self._right_side = right_side
         self._basis = np.eye(len(right_side))
-        self._losses = np.append(np.zeros(len(right_side) - 1), bad_loss)
-        self._solve()
+        self._losses = np.zeros(len(right_side))
+        self._losses[-1] = bad_loss
+        self._take_stock(np.eye(len(right_side)))
 
-    def _solve(self) -> None:
-        self._inverse = np.linalg.inv(self._basis)
-        self._weights = self._inverse @ self._right_side
-        self.duals = self._losses @ self._inverse
-        self.loss = self._losses @ self._weights
+    def _take_stock(self, inverse: np.ndarray) -> None:
+        self._inverse = inverse
+        self._weights = inverse.dot(self._right_side)
+        self.duals = self._losses.dot(inverse)
+        self.loss = float(self._losses.dot(self._weights))
 
     def admit(self, column: np.ndarray, loss: float) -> bool:
         """Bring a column into the blend. False if rounding allows no further step."""
-        direction = self._inverse @ column
-        rising = np.flatnonzero(direction > 1e-11)
-        if not len(rising):
+        rows = enumerate(zip(self._weights.tolist(), self._inverse.dot(column).tolist()))
+        steps = [(weight / rate, row) for row, (weight, rate) in rows if rate > 1e-11]
+        if not steps:
             return False
-        leaving = rising[(self._weights[rising] / direction[rising]).argmin()]
+        _, leaving = min(steps)
         self._basis[:, leaving], self._losses[leaving] = column, loss
         try:
-            self._solve()
+            self._take_stock(np.linalg.inv(self._basis))
         except np.linalg.LinAlgError:
             return False
         return True
+
+
+def _guesses(loss: np.ndarray, use: np.ndarray, starts: np.ndarray, room: float) -> list[float]:
+    """For one resource: a price on each side of the gain of the first step that does not fit.
+
+    That gain is the best price if each step along a menu gains less than the last.
+    """
+    extra, saved = use[1:] - use[:-1], loss[:-1] - loss[1:]
+    extra[starts[1:] - 1] = 0  # these steps would cross to the next menu
+    steps = ((extra > 0) & (saved > 0)).nonzero()[0]
+    extra = extra[steps]
+    gains = saved[steps] / extra
+    order = gains.argsort()[::-1]
+    fitting = extra[order].cumsum().searchsorted(room - use[starts].sum())
+    if fitting == len(order):
+        return []
+    gain = float(gains[order[fitting]])
+    return [gain * (1 + 1e-6), gain * (1 - 1e-6)]
 
 
 def find_prices(
@@ -74,33 +97,34 @@ def find_prices(
 
     Designs that are met on the way, and happen to fit, are offered to ``best``.
     """
-    loss, use, stage, room = losses[alive], menus.use[alive], menus.stage[alive], menus.room
-    starts, count = np.searchsorted(stage, np.arange(len(menus.ways))), len(room)
-    unit = np.maximum(room.astype(float), 1)  # so that every row is of a like size
-    shares = np.ascontiguousarray((use.astype(float) / unit).T)
-    right_side = np.append(room.astype(float) / unit, 1)
+    loss, stage, count = losses[alive], menus.stage[alive], len(menus.room)
+    use, room = menus.use.T.take(alive, axis=1), menus.room.tolist()  # a row a resource
+    starts = stage.searchsorted(np.arange(len(menus.ways)))
+    unit = np.array([max(amount, 1) for amount in room] + [1], dtype=float)  # to even the rows
+    shares = use.astype(float) / unit[:count, None]
+    right_side = np.array([*room, 1], dtype=float) / unit
     blend = _Blend(right_side, bad_loss=1e3 * best.value)
-    found, highest = np.zeros(count), -np.inf
+    found, highest = np.zeros(count), -math.inf
+    guesses = _guesses(loss, shares[0], starts, right_side[0]) if count == 1 else []
     for _ in range(100 + 60 * count):
-        prices = -blend.duals[:count]
-        if count and prices.min() < -1e-12 * abs(blend.duals[count]):
-            column, column_loss = np.eye(count + 1)[prices.argmin()], 0.0  # that row's slack
+        *duals, last_dual = blend.duals.tolist()
+        if guesses:
+            duals = [-guesses.pop()]
+        if max(duals, default=0) > 1e-12 * abs(last_dual):  # a negative price
+            column, column_loss = np.eye(count + 1)[duals.index(max(duals))], 0.0  # its slack
         else:
-            prices = prices.clip(0)
-            choice = cheapest(loss + prices @ shares, stage, starts)
-            total, column_loss = use[choice].sum(axis=0), loss[choice].sum()
-            if column_loss <= best.value and (total <= room).all():
-                _offer(best, column_loss, total, alive[choice])
-            column = np.append(total.astype(float) / unit, 1)
-            bound = column_loss + prices @ (column - right_side)[:count]
+            prices = np.array([max(-dual, 0.0) for dual in duals])
+            choice = cheapest(loss + prices.dot(shares), stage, starts)
+            total = np.add.reduce(use.take(choice, axis=1), axis=1).tolist()
+            column_loss = float(np.add.reduce(loss[choice]))
+            if column_loss <= best.value and all(map(le, total, room)):
+                best.consider(column_loss, total, alive[choice].copy)
+            column = np.array([*total, 1], dtype=float) / unit
+            bound = column_loss + float(prices.dot((column - right_side)[:count]))
             if bound > highest:
                 found, highest = prices, bound
             if blend.loss - highest <= 1e-9 * abs(highest) / len(starts):
                 break
         if not blend.admit(column, column_loss) or (best.found and clock.overdue()):
             break
-    return found / unit
-
-
-def _offer(best: Best, loss: float, use: np.ndarray, choice: Choice) -> None:
-    best.offer(np.array([loss]), use[None], lambda _: choice)
+    return found / unit[:count]

@@ -15,18 +15,20 @@ narrows the gap and shrinks the core for the next.
 """
 
 import math
-from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from relkit.allocation.exact.branch_and_bound import Best, Choice, Partials, explore
+from relkit.allocation.exact.branch_and_bound import Best, Choice, Partials, Step, explore
 from relkit.allocation.exact.clock import Clock
 from relkit.allocation.exact.menus import Menus
-from relkit.allocation.exact.pareto import undominated
+from relkit.allocation.exact.pareto import undominated, within
 from relkit.allocation.exact.prices import cheapest, find_prices
+from relkit.allocation.exact.rest_bound import ROUNDING, RestBound, from_each_depth
 
-_ROUNDING = 1e-11  # a bound is lowered by this share of the terms that went into it
+_SHORT_RUN = 4  # twins; so few are as quickly taken one by one
+_MOST_LEAPS = 200_000  # partial designs made in one leap
 _LONG_RUN = 200  # twins; from there a second, tighter bound repays its time
 _WIDTHS = (150, 2_000, 30_000, None)
 
@@ -38,7 +40,7 @@ def search_series(menus: Menus, clock: Clock) -> Best:
     alive, prices = np.arange(len(loss)), None
     with clock.reporting(lambda: menus.status(best, math.exp(-best.value), math.exp(-best.floor))):
         for width in _WIDTHS:
-            alive = alive[loss[alive] <= best.value * (1 + _ROUNDING)]
+            alive = alive[loss[alive] <= best.value * (1 + ROUNDING)]
             # A wide gap means that huge losses, now dropped, blurred the prices.
             if prices is None or best.floor < best.value / 2:
                 prices = find_prices(menus, loss, alive, best, clock)
@@ -59,7 +61,6 @@ class _Core(NamedTuple):
     favourites: Choice
     stages: np.ndarray  # those that still have a choice, the closest calls first
     settled: np.ndarray  # the other stages
-    runner_up: np.ndarray  # for each of `stages`, its second least reduced cost
     options: np.ndarray  # those of `stages`, stage after stage, each favourite first
     reduced_cost: np.ndarray  # for each of `options`
     edges: np.ndarray  # where each stage's options start, and where the last one's end
@@ -70,91 +71,36 @@ def _find_core(
 ) -> _Core:
     """Steps 1 and 2: price the options ``alive``, and keep those within the gap."""
     stage = menus.stage[alive]
-    starts = np.searchsorted(stage, np.arange(len(menus.ways)))
-    priced = loss[alive] + menus.use[alive].astype(float) @ prices
+    starts = stage.searchsorted(np.arange(len(menus.ways)))
+    priced = loss[alive] + menus.use.take(alive, axis=0).astype(float).dot(prices)
     favourite = cheapest(priced, stage, starts)
-    total, worth = priced[favourite].sum(), menus.room.astype(float) @ prices
-    floor = float(total - worth - _ROUNDING * (total + worth))
-    gap = best.value * (1 + _ROUNDING) - floor
+    least = priced[favourite]
+    total, worth = float(least.sum()), float(menus.room.astype(float).dot(prices))
+    floor = total - worth - ROUNDING * (total + worth)
+    gap = best.value * (1 + ROUNDING) - floor
 
-    reduced = priced - priced[favourite][stage]
-    kept = reduced <= max(gap, 0)
+    reduced = priced - least[stage]
+    kept = (reduced <= max(gap, 0)).nonzero()[0]
     others = reduced.copy()
     others[favourite] = math.inf
     runner_up = np.minimum.reduceat(others, starts)
-    order = np.lexsort((priced[favourite], runner_up))  # twins end up side by side
-    size = int((runner_up <= gap).sum())
+    order = np.lexsort((least, runner_up))  # twins end up side by side
+    size = np.count_nonzero(runner_up <= gap)
 
-    depth = order.argsort()[stage]  # at which the search meets each option
-    listed = np.flatnonzero(kept & (depth < size))
-    listed = listed[np.lexsort((reduced[listed], depth[listed]))]
+    depth = order.argsort()[stage[kept]]  # at which the search meets each option
+    by_depth = np.lexsort((reduced[kept], depth))
+    edges = depth[by_depth].searchsorted(np.arange(size + 1))
+    listed = kept[by_depth[: edges[-1]]]
     return _Core(
         floor=floor,
         alive=alive[kept],
         favourites=alive[favourite],
         stages=order[:size],
         settled=order[size:],
-        runner_up=runner_up[order[:size]],
         options=alive[listed],
         reduced_cost=reduced[listed],
-        edges=np.searchsorted(depth[listed], np.arange(size + 1)),
+        edges=edges,
     )
-
-
-def _from_each_depth(values: np.ndarray) -> np.ndarray:
-    """For each depth, the sum of the rows from there on. The last sum is empty."""
-    padded = np.concatenate([values, np.zeros((1, *values.shape[1:]), values.dtype)])
-    return padded[::-1].cumsum(axis=0)[::-1]
-
-
-@cache
-def _directions(count: int) -> np.ndarray:
-    """Ways to nudge the prices: along each axis, and in some fixed random directions."""
-    random = np.random.default_rng(0).normal(size=(min(3 * (count - 1) ** 2, 24), count))
-    half = np.vstack([np.eye(count), random / np.linalg.norm(random, axis=1)[:, None]])
-    return np.vstack([half, -half])
-
-
-class _RestBound:
-    """A bound on the loss of the stages that a partial design has still to choose.
-
-    It is the bound of ``prices``, for those stages and the room that is left. A design
-    that has used too much is bounded better at higher prices, so it is worked out at
-    many *probes* near the best prices, and the highest is taken.
-    """
-
-    def __init__(
-        self,
-        loss: np.ndarray,
-        use: np.ndarray,
-        edges: np.ndarray,
-        room: np.ndarray,
-        prices: np.ndarray,
-    ) -> None:
-        """``loss`` and ``use`` are those of the core's options."""
-        use, room = use.astype(float), room.astype(float)
-        self._probes = prices[None]
-        if len(prices):
-            spread = use - np.repeat(use[edges[:-1]], np.diff(edges), axis=0)
-            typical = np.maximum(np.abs(spread).mean(axis=0), 1e-3)
-            step = (prices @ typical or loss.mean()) / typical / len(typical)
-            sizes = np.array([0.01, 0.04, 0.15, 0.5])[:, None, None]
-            nudges = (sizes * _directions(len(step)) * step).reshape(-1, len(step))
-            self._probes = np.vstack([prices, (prices + nudges).clip(0)])
-        least = np.minimum.reduceat(loss + self._probes @ use.T, edges[:-1], axis=1)
-        rest, worth = _from_each_depth(least.T), self._probes @ room
-        self._offsets = rest * (1 - _ROUNDING) - worth * (1 + _ROUNDING)
-
-    def at_best_prices(self, use: np.ndarray, depth: int) -> np.ndarray:
-        return self._offsets[depth, 0] + use.astype(float) @ self._probes[0]
-
-    def at_any_probe(self, use: np.ndarray, depth: int) -> np.ndarray:
-        columns, bounds = use.T.astype(float), [np.empty(0)]
-        for start in range(0, len(use), 1024):  # in blocks that fit the cache
-            block = self._probes @ columns[:, start : start + 1024]
-            block += self._offsets[depth][:, None]
-            bounds.append(block.max(axis=0))
-        return np.concatenate(bounds)
 
 
 class _CoreSearch:
@@ -165,89 +111,148 @@ class _CoreSearch:
     ) -> None:
         """Tabulate what the later stages add to a partial design of each depth."""
         self._menus, self._core, self._best = menus, core, best
-        self._loss, self._use = loss[core.options], menus.use[core.options]
-        self._twins_end: dict[int, int] = {}
+        self._loss, self._use = loss[core.options], menus.use.take(core.options, axis=0)
+        self._edges: list[int] = core.edges.tolist()
+        # The gap that an option needs. A design that cannot afford even the closest call
+        # left has been offered already, so the favourite needs as much as the runner-up.
+        self._entry_fee = core.reduced_cost.copy()
+        self._entry_fee[core.edges[:-1]] = core.reduced_cost[core.edges[:-1] + 1]
+        self._twins: dict[int, range] = {}
         settled, favourites = core.favourites[core.settled], core.favourites[core.stages]
-        self._root = Partials.root(loss[settled].sum(), menus.use[settled].sum(axis=0), core.floor)
-        self._favourites_loss = _from_each_depth(loss[favourites])
-        self._favourites_use = _from_each_depth(menus.use[favourites])
+        settled_use = menus.use.take(settled, axis=0).sum(axis=0)
+        self._root = Partials.root(loss[settled].sum(), settled_use, core.floor)
+        self._favourites_loss = from_each_depth(loss[favourites])
+        self._favourites_use = from_each_depth(menus.use.take(favourites, axis=0))
+        self._room_by_favourites = menus.room - self._favourites_use
         if len(core.stages):
-            self._least_use = _from_each_depth(np.minimum.reduceat(self._use, core.edges[:-1]))
-            self._rest = _RestBound(self._loss, self._use, core.edges, menus.room, prices)
+            least_use = np.minimum.reduceat(self._use, core.edges[:-1])
+            self._room_at_most = menus.room - from_each_depth(least_use)
+            self._rest = RestBound(self._loss, self._use, core.edges, menus.room, prices)
 
     def run(self, clock: Clock, width: int | None) -> None:
         self._offer(self._root)
-        growth = (np.diff(self._core.edges) * (len(self._menus.room) + 3)).tolist()
+        numbers = len(self._menus.room) + 3
+        growth = [(end - start) * numbers for start, end in pairwise(self._edges)]
         explore(self._root, self._extend, growth, self._best, clock, width)
 
+    def _finished(self, partials: Partials) -> tuple[np.ndarray, np.ndarray]:
+        """Finish each partial design with the favourites: those that fit, and their losses."""
+        fitting = within(partials.use, self._room_by_favourites[partials.depth]).nonzero()[0]
+        return fitting, partials.value[fitting] + self._favourites_loss[partials.depth]
+
     def _offer(self, partials: Partials) -> None:
-        """Finish each partial design with the favourites, and keep the best that fits."""
-        use = partials.use + self._favourites_use[partials.depth]
-        fitting = np.flatnonzero((use <= self._menus.room).all(axis=1))
+        """Keep the best of the finished designs."""
+        fitting, values = self._finished(partials)
+        if not self._best.is_rivalled(values):
+            return
 
         def choice(index: int) -> Choice:
-            chosen, traced = self._core.favourites.copy(), partials.trace(fitting[index])
+            chosen, traced = self._core.favourites.copy(), []
+            for option in partials.trace(fitting[index]):
+                traced += [option] if option >= 0 else self._leapt_options(-option)
             chosen[self._menus.stage[traced]] = traced
             return chosen
 
-        values = partials.value[fitting] + self._favourites_loss[partials.depth]
-        self._best.offer(values, use[fitting], choice)
+        use = partials.use.take(fitting, axis=0) + self._favourites_use[partials.depth]
+        self._best.offer(values, use, choice)
 
     def _extend(self, partials: Partials) -> Partials | None:
         """Give each partial design each option of the next stage that could still win."""
         core, depth = self._core, partials.depth
-        to_beat = self._best.value * (1 + _ROUNDING)
-        allowed = self._affordable(partials, to_beat)
+        favourite, twins = self._edges[depth], self._twins_at(depth)
+        if depth == twins.start and len(twins) > _SHORT_RUN:
+            children = self._leap(partials, twins)
+            if children is not None:
+                self._offer(children)
+                return children
+        gaps = self._rest.gaps(partials, self._best.value * (1 + ROUNDING))
+        allowed = self._entry_fee[favourite : self._edges[depth + 1], None] <= gaps
         # Order among twins is immaterial, so once one keeps the favourite, the rest do.
-        end = self._end_of_twins(depth)
-        if self._twins_end.get(depth - 1) == end:
-            allowed[1:] &= partials.step.option != core.options[core.edges[depth - 1]]
-            if not allowed[1:].any():
-                return self._with_favourites(partials.only(allowed[0]), end)
-        option, parent = np.nonzero(allowed)
+        if depth > twins.start:
+            allowed[1:] &= partials.step.option != core.options[self._edges[depth - 1]]
+            if not np.count_nonzero(allowed[1:]):
+                return self._with_favourites(partials.only(allowed[0]), twins.stop)
+        option, parent = allowed.nonzero()
         if not len(parent):
             return None
-        option += core.edges[depth]
+        option += favourite
         value = partials.value[parent] + self._loss[option]
-        use = partials.use[parent] + self._use[option]
+        use = partials.use.take(parent, axis=0) + self._use.take(option, axis=0)
         bound = value + self._rest.at_any_probe(use, depth + 1)
-        if end - depth > _LONG_RUN:
-            done = self._with_favourites(partials.only(allowed[0]), end)
-            bound[option == core.edges[depth]] = done.value + self._rest.at_any_probe(done.use, end)
-        fits = (use <= self._menus.room - self._least_use[depth + 1]).all(axis=1)
-        kept = np.flatnonzero(fits & (bound <= to_beat))
-        kept = kept[undominated(value[kept], use[kept])]
-        children = partials.children(
-            value[kept], use[kept], bound[kept], parent[kept], core.options[option[kept]]
-        )
+        if twins.stop - depth > _LONG_RUN:
+            done = self._with_favourites(partials.only(allowed[0]), twins.stop)
+            bound[option == favourite] = done.value + self._rest.at_any_probe(done.use, done.depth)
+        step = Step(parent, core.options[option], partials.step)
+        children = self._sifted(Partials(value, use, bound, step, depth + 1))
         self._offer(children)
         return children
 
-    def _affordable(self, partials: Partials, to_beat: float) -> np.ndarray:
-        """For each option of the next stage and each partial design: is it within the gap?"""
-        core, depth = self._core, partials.depth
-        gap = to_beat - partials.value - self._rest.at_best_prices(partials.use, depth)
-        # One that cannot afford even the closest call left has been offered already.
-        gap[(gap < core.runner_up[depth]) | (partials.bound > to_beat)] = -1
-        return core.reduced_cost[core.edges[depth] : core.edges[depth + 1], None] <= gap
+    def _leap(self, partials: Partials, twins: range) -> Partials | None:
+        """Cross a run of twins at once: the first few take the runner-up, the rest the favourite.
 
-    def _end_of_twins(self, depth: int) -> int:
-        """The depth after the run of *twins*: stages with the same options as this one."""
+        None if a further option could win too. In place of an option, the step records
+        minus the depth at which the few end.
+        """
+        if len(twins) * len(partials.bound) > _MOST_LEAPS or self._has_rivals(twins):
+            return None
+        favourite, end = self._edges[twins.start : twins.start + 2]
+        pair, to_beat = slice(favourite, favourite + 2), self._best.value
+        fees = np.maximum(np.arange(len(twins) + 1), 1) * self._entry_fee[favourite]
+        gaps = self._rest.gaps(partials, to_beat * (1 + ROUNDING))
+        few, parent = (fees[:, None] <= gaps).nonzero()
+        taken = np.array([len(twins) - few, few]).T
+        value = partials.value[parent] + taken.dot(self._loss[pair])
+        use = partials.use.take(parent, axis=0) + taken.dot(self._use[pair])
+        bound = value + self._rest.at_any_probe(use, twins.stop)
+        option = np.where(few, -twins.start - few, self._core.options[favourite])
+        step = Step(parent, option, partials.step)
+        children = self._sifted(Partials(value, use, bound, step, twins.stop))
+        if pair.stop == end:
+            return children
+        _, finished = self._finished(children)
+        gaps = self._rest.gaps(partials, finished.min(initial=to_beat) * (1 + ROUNDING))
+        return children if gaps.max() < self._entry_fee[pair.stop] else None
 
-        def options(at: int) -> tuple[list[float], list[list[int]]]:
-            rows = slice(self._core.edges[at], self._core.edges[at + 1])
-            return self._loss[rows].tolist(), self._use[rows].tolist()
+    def _has_rivals(self, twins: range) -> bool:
+        """Whether other stages may tie with these. Single steps then settle the tie."""
+        if len(self._menus.room) > 1:
+            return True
+        fees = self._entry_fee[self._core.edges[:-1]]
+        as_close = np.abs(fees - fees[twins.start]) <= ROUNDING * self._best.value
+        return int(as_close.sum()) > len(twins)
 
-        if depth not in self._twins_end:
-            own, end = options(depth), depth + 1
-            while end < len(self._core.stages) and options(end) == own:
+    def _leapt_options(self, end: int) -> list[int]:
+        """The runners-up that a leap gave to the twins before the depth ``end``."""
+        start = self._twins[end - 1].start
+        return self._core.options[self._core.edges[start:end] + 1].tolist()
+
+    def _sifted(self, partials: Partials) -> Partials:
+        """Drop what cannot fit, cannot win or is dominated."""
+        value, use, bound, (parent, option, before), depth = partials
+        hopeful = bound <= self._best.value * (1 + ROUNDING)
+        kept = (hopeful & within(use, self._room_at_most[depth])).nonzero()[0]
+        kept = kept[undominated(value[kept], use.take(kept, axis=0))]
+        step = Step(parent[kept].astype(np.int32), option[kept].astype(np.int32), before)
+        return Partials(value[kept], use.take(kept, axis=0), bound[kept], step, depth)
+
+    def _twins_at(self, depth: int) -> range:
+        """The depths of the run of *twins*: stages with the same options as this one."""
+        if depth not in self._twins:
+            end = depth + 1
+            while end < len(self._core.stages) and self._are_twins(depth, end):
                 end += 1
-            self._twins_end |= dict.fromkeys(range(depth, end), end)
-        return self._twins_end[depth]
+            self._twins |= dict.fromkeys(range(depth, end), range(depth, end))
+        return self._twins[depth]
+
+    def _are_twins(self, depth: int, other: int) -> bool:
+        edges, loss, use = self._edges, self._loss, self._use
+        ours, theirs = slice(edges[depth], edges[depth + 1]), slice(edges[other], edges[other + 1])
+        same_losses = loss[ours].tolist() == loss[theirs].tolist()
+        return same_losses and use[ours].tolist() == use[theirs].tolist()
 
     def _with_favourites(self, partials: Partials, end: int) -> Partials:
         """The partial designs, with the favourite in each twin up to the depth ``end``."""
-        count, favourite = end - partials.depth, self._core.edges[partials.depth]
+        count, favourite = end - partials.depth, self._edges[partials.depth]
         return partials._replace(
             value=partials.value + count * self._loss[favourite],
             use=partials.use + count * self._use[favourite],
