@@ -29,7 +29,8 @@ def block_diagram(system: Block | Design | float, positions: Positions | None = 
     """Draw a structure, a network or a design. Save it with ``savefig``.
 
     A network given by paths is drawn path by path, so a part can appear more than
-    once. ``positions`` may place the nodes of one given as a graph.
+    once. ``positions`` may place the nodes of one given as a graph. There, whatever can
+    fail has a box, and if there are more than two terminals each is marked.
 
     Examples
     --------
@@ -120,12 +121,17 @@ def _network_shape(
 def _paths_shape(network: Network, labels: Mapping[Hashable, str]) -> Shape:
     paths = network.path_sets()
     if len(paths) > _MOST_PATHS:
-        raise ValueError(f"{len(paths)} paths are too many to draw: give a graph")
+        raise ValueError(
+            f"{len(paths)} paths are too many to draw: give a graph, and draw it alone"
+        )
     rows = [in_series([box(labels[part]) for part in path]) for path in paths]
     return in_parallel(rows, "any one path")
 
 
 def _network_alt(network: Network) -> str:
+    graph = network.parts_graph
+    if graph is not None and len(graph.terminals) > 2:
+        return f"a network that must connect the nodes {', '.join(map(str, graph.terminals))}"
     if len(network.parts) > 8:
         return f"a network of the parts {', '.join(map(str, network.parts))}"
     paths = (" ".join(map(str, path)) for path in network.path_sets())

@@ -78,9 +78,12 @@ class _Drawing:
         self.penalty = 0
         self._routes = np.empty((0, 3), dtype=complex)
         self._index = {node: i for i, node in enumerate(parts.graph)}
+        # A source and a sink are at the two sides. More terminals have no place of their own.
+        to_mark = parts.terminals if len(parts.terminals) > 2 else []
         for node, attributes in parts.graph.nodes(data=True):
-            is_part = parts.on == "nodes" and "part" in attributes
-            label = wrapped(labels[attributes["part"]] if is_part else str(node))
+            is_part = "part" in attributes
+            text = labels[attributes["part"]] if is_part else str(node)
+            label = wrapped(f"{text}\n(terminal)" if node in to_mark else text)
             self.penalty += _HIDDEN * _overlaps(_Box.around(points[node], label), self.boxes)
             self._add_text(points[node], label, is_part)
         edges = list(parts.graph.edges(data="part"))
@@ -89,7 +92,7 @@ class _Drawing:
         self._routes = np.array([(a, (a + b) / 2, b) for a, b in ends], dtype=complex)
         self._pairs = np.array([sorted((self._index[a], self._index[b])) for a, b, _ in edges])
         for number, (a, b, part) in enumerate(edges):
-            self._add_edge(number, a, b, wrapped(labels[part]) if parts.on == "edges" else None)
+            self._add_edge(number, a, b, None if part is None else wrapped(labels[part]))
         self.texts = self.texts[len(points) :] + self.texts[: len(points)]  # nodes on top
 
     def _add_text(self, point: complex, label: Label, boxed: bool) -> None:
@@ -140,14 +143,14 @@ def _arrow(route: _Route, label: Label | None) -> list[complex]:
 
 
 def _own_points(parts: PartsGraph) -> dict[Hashable, complex]:
-    """Nodes about as far apart as their paths are long, with the source to the left."""
+    """Nodes about as far apart as their paths are long, with the first terminal to the left."""
     graph = nx.Graph(parts.graph)
     distances = dict(nx.shortest_path_length(graph))
     apart = 1 + max(max(row.values()) for row in distances.values())  # for unconnected pieces
     distances = {a: {b: distances[a].get(b, apart) for b in graph} for a in graph}
     layout = nx.kamada_kawai_layout(graph, dist=distances)
     points = {node: complex(*xy) for node, xy in layout.items()}
-    axis = points[parts.sink] - points[parts.source]
+    axis = points[parts.terminals[-1]] - points[parts.terminals[0]]
     return {node: point / axis for node, point in points.items()}
 
 

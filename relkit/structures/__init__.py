@@ -6,7 +6,11 @@
 ``network``           any other structure, from its paths or from a graph
 ``graphs``            reads the user's graph
 ``decisions``         the decision diagram, by which each structure is evaluated
-``connection``        builds the diagram of a graph without listing its paths
+``mesh``              drops what lies on no path, and splits a graph at cut nodes
+``ordering``          chooses the order in which to sweep each piece
+``sweep``             builds a graph's diagram without listing its paths
+``connection``        the states of that sweep
+``distinct``          merges the equal ones
 ``importance``        how much each part matters, from the diagram
 ``polynomials``       the diagram's passes on symbols
 ``symbolic_mttf``     the mean life of a structure that has symbols in it

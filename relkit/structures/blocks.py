@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from relkit.structures.symbolic_mttf import symbolic_mttf
 
 if TYPE_CHECKING:
     from relkit.block import Scalar, Time, Value
+
+T = TypeVar("T")
 
 
 class Structure(Block):
@@ -36,6 +38,12 @@ class Structure(Block):
     def layers(self) -> list[Layer]:
         """The decision diagram, in which part i is ``blocks[i]``."""
         raise NotImplementedError
+
+    def _of_each(self, measure: Callable[[Block], T]) -> list[T]:
+        """A measure of each block. One that is given many times is measured once."""
+        distinct = {id(block): block for block in self.blocks}
+        found = {key: measure(block) for key, block in distinct.items()}
+        return [found[id(block)] for block in self.blocks]
 
     def mttf(self) -> Scalar:
         if not self.depends_on_time:
@@ -106,13 +114,13 @@ class Structure(Block):
 
     def _block_importances(self, t: Time) -> list[Value]:
         """The importance of each of ``blocks``."""
-        works = [block.reliability(t) for block in self.blocks]
+        works = self._of_each(lambda block: block.reliability(t))
         if self.symbolic or is_symbolic(t):
             expand = expands_well(unit.reliability(t) for unit in self.units())
             return self._slopes(list(map(sp.sympify, works)), expand)
         if not any(isinstance(value, float | np.ndarray) for value in works):
             return exact_importances(self.layers, works)
-        fails = [block.unreliability(t) for block in self.blocks]
+        fails = self._of_each(lambda block: block.unreliability(t))
         rows = (np.array(each, dtype=float).reshape(len(each), -1) for each in (works, fails))
         found = importances(self.layers, *rows).reshape(len(works), *np.shape(works[0]))
         return list(found) if is_list(t) else found.tolist()
@@ -137,14 +145,14 @@ class Structure(Block):
         return found
 
     def chances(self, t: np.ndarray) -> tuple[Value, Value]:
-        parts = [block.chances(t) for block in self.blocks]
+        parts = self._of_each(lambda block: block.chances(t))
         return (
             decisions.chance_of(WORKS, self.layers, parts),
             decisions.chance_of(FAILED, self.layers, parts),
         )
 
     def logs(self, t: np.ndarray) -> Logs:
-        logs = decisions.logs_of(self.layers, [block.logs(t) for block in self.blocks])
+        logs = decisions.logs_of(self.layers, self._of_each(lambda block: block.logs(t)))
         # A part's infinite hazard at 0 may meet a weight of 0: only the limit can tell.
         if (t == 0).any() and any(block.onset().power < 1 for block in self.blocks):
             limit = self.onset().density / np.exp(logs.works)

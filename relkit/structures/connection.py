@@ -1,103 +1,170 @@
-"""The decision diagram for "are two terminals connected?", without listing paths.
+"""What a sweep of a graph must remember of the links behind it, in one integer.
 
-A part, when it works, connects some junctions. The parts are swept in order, and the
-*front* is the junctions that touch both a part already seen and one still to come.
-Later parts meet the earlier ones only there. So all that matters about the past is the
-*state*: which junctions of the front are connected to each other and to the terminals.
-Equal states are merged, and the work grows with the width of the graph, not its size.
-
-A layer's states are the columns of one array. Rows 0 and 1 hold the group of each
-terminal, and each further row the group of one junction on the front.
+The *front* is the nodes that touch both a link already seen and one still to come. Later
+links meet the earlier ones only there, so all that matters about the past is the *state*:
+how the nodes of the front are connected to each other and to the terminals. Each node of
+the front has a numbered slot. The methods here act on a whole array of states at once.
 """
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
-from relkit.deferred import nx
-from relkit.structures.decisions import FAILED, MOST_NODES, ROOT, WORKS, Layer
+_FEW = 24  # states, which plain integers deal with sooner than an array
+_BATCH = 8_000  # states, whose working stays in the processor's cache
 
-_MOST_STATES = 3_000_000
-_WIDEST_FRONT = 120  # group labels are int8
-_SOURCE, _SINK, _FRONT = 0, 1, 2  # rows of the states
+Bits = TypeVar("Bits", int, np.ndarray)
 
 
-def _sweep_order(joins: Sequence[set[int]], source: int) -> list[int]:
-    """Breadth first from the source, which keeps the front narrow."""
-    graph = nx.Graph()
-    graph.add_node(source)
-    for junctions in joins:
-        nx.add_star(graph, sorted(junctions))
-    rank = {j: i for i, j in enumerate(nx.bfs_tree(graph, source))}
-    return sorted(
-        range(len(joins)), key=lambda part: sorted(rank.get(j, len(rank)) for j in joins[part])
-    )
+class Groups:
+    """The states of an undirected graph: the front is divided into connected groups.
+
+    Each slot has a field of a few bits, which holds the slot of its group's *leader*: the
+    member that will leave the front last. So equal states are equal integers, and a group
+    needs no new name when a member leaves. A leader's own field holds ``marked`` instead
+    if the group has reached a terminal, and a failed node's holds ``dead``.
+    """
+
+    def __init__(self, slots: int, any_dead: bool) -> None:
+        self._width = width = (slots + any_dead).bit_length()  # of a field
+        self.bits = slots * width
+        self.empty = sum(slot << (slot * width) for slot in range(slots))
+        self._marked = (1 << width) - 1
+        self._dead = self._marked - 1 if any_dead else None
+        self._ones = sum(1 << (slot * width) for slot in range(slots))
+        self._low_bits = self._ones * (self._marked >> 1)
+        self._leaves_at = [0] * slots
+        self._turns = 0  # each field holds its slot's turn to leave
+
+    def _with_field(self, states: np.ndarray, slot: int, value: int) -> np.ndarray:
+        shift = slot * self._width
+        return (states & ~(self._marked << shift)) | (value << shift)
+
+    def _holding(self, states: Bits, value: Bits | int) -> Bits:
+        """A 1 in each field that holds the value. In any other, the sum carries to the top."""
+        difference = states ^ (value * self._ones)
+        differs = ((difference & self._low_bits) + self._low_bits) | difference
+        return (~differs >> (self._width - 1)) & self._ones
+
+    def admit(self, slot: int, leaves_at: int) -> None:
+        """Give a slot to a new node, which will leave at that step."""
+        self._leaves_at[slot] = leaves_at
+        queue = sorted(range(len(self._leaves_at)), key=self._leaves_at.__getitem__)
+        self._turns = sum(turn << (slot * self._width) for turn, slot in enumerate(queue))
+
+    def node_up(self, states: np.ndarray, slot: int, terminal: int | None) -> np.ndarray:
+        if terminal is not None:
+            return self._with_field(states, slot, self._marked)
+        return states if self._dead is None else self._with_field(states, slot, slot)
+
+    def node_down(self, states: np.ndarray, slot: int) -> np.ndarray:
+        return self._with_field(states, slot, self._marked - 1)
+
+    def is_down(self, states: np.ndarray, slot: int) -> np.ndarray:
+        return ((states >> (slot * self._width)) & self._marked) == self._dead
+
+    def link_up(self, states: np.ndarray, a: int, b: int) -> np.ndarray:
+        if len(states) < _FEW:
+            return np.array([self._merged(x, a, b) for x in states.tolist()], states.dtype)
+        starts = range(0, len(states), _BATCH)
+        return np.concatenate([self._merged(states[i : i + _BATCH], a, b) for i in starts])
+
+    def _merged(self, states: Bits, a: int, b: int) -> Bits:
+        """Join the groups of two slots. A product with a truth value stands for an "if"."""
+        width, marked, turns = self._width, self._marked, self._turns
+        first, second = (states >> (a * width)) & marked, (states >> (b * width)) & marked
+        first ^= (first == marked) * (marked ^ a)
+        second ^= (second == marked) * (marked ^ b)
+        renaming = first ^ second
+        sooner = ((turns >> (first * width)) & marked) < ((turns >> (second * width)) & marked)
+        old = second ^ (renaming * sooner)
+        old_shift, new_shift = old * width, (old ^ renaming) * width
+        mark = ((states >> old_shift) & marked) ^ old  # 0 unless the old leader is marked
+        merged = states ^ (mark << old_shift)
+        merged ^= self._holding(merged, old) * renaming
+        merged |= ((mark != 0) * marked) << new_shift
+        if self._dead is not None:
+            merged ^= (merged ^ states) * ((first == self._dead) | (second == self._dead))
+        return merged
+
+    def connected(self, states: np.ndarray) -> np.ndarray:
+        """Whether just one group is marked. It is asked once every terminal has been seen."""
+        marks = self._holding(states, self._marked)
+        return (marks & (marks - 1)) == 0
+
+    def retire(
+        self, states: np.ndarray, no_way_in: Sequence[int], no_way_out: Sequence[int]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Free the slots that have no links left, and tell where a terminal is cut off.
+
+        A marked leader is the last of its group, which then can reach nothing more.
+        """
+        cut_off = np.zeros(len(states), dtype=bool)
+        for slot in no_way_in:
+            mark = self._marked << (slot * self._width)
+            cut_off |= (states & mark) == mark
+            states = self._with_field(states, slot, slot)
+        return states, cut_off
 
 
-def _distinct(states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The different states, and the index among them of each one given."""
-    rows, count = states.shape
-    # Name each group after its first row, so that equal states look equal.
-    first_row = np.empty((int(states.max(initial=0)) + 1) * count, dtype=np.int8)
-    places = states.astype(np.intp) * count + np.arange(count)
-    for row in reversed(range(rows)):
-        first_row[places[row]] = row
-    states = first_row[places]
-    # Pack each state into one integer, renumbering before that could overflow.
-    key = np.zeros(count, dtype=np.int64)
-    for row in range(_FRONT, rows):
-        if key.max(initial=0) > 2**55:
-            key = np.unique(key, return_inverse=True)[1]
-        key = key * (row + 1) + states[row]
-    keys, node = np.unique(key, return_inverse=True)
-    example = np.empty(len(keys), dtype=np.intp)
-    example[node] = np.arange(count)
-    return states[:, example], node
+class Reach:
+    """The states of a directed graph: who can reach whom, as a square matrix of bits.
 
+    Slot i has row and column i + 1. Row 0 is what the source reaches, and column 0 what
+    reaches the sink. A working node reaches itself, and a failed one has no bits at all.
+    Whatever cannot matter again is cleared, so that more states are equal.
+    """
 
-def _merged(states: np.ndarray, rows: Sequence[int]) -> np.ndarray:
-    """The states after the groups of these rows have been connected."""
-    joined = states
-    for row in rows[1:]:
-        joined = np.where(states == states[row], states[rows[0]], joined)
-    return joined
+    empty = 0
 
+    def __init__(self, slots: int) -> None:
+        self._size = slots + 1
+        self.bits = self._size**2
+        self._row = (1 << self._size) - 1  # the bits of row 0
+        self._column = sum(1 << (row * self._size) for row in range(self._size))
+        self._seen: set[int] = set()  # the row or column of each terminal so far
 
-def _next_nodes(outcomes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The next layer's states, and the node to which each outcome leads."""
-    connected = outcomes[_SOURCE] == outcomes[_SINK]
-    undecided = ~connected
-    for terminal in (_SOURCE, _SINK):  # one that has left the front is cut off for good
-        undecided &= (outcomes[_FRONT:] == outcomes[terminal]).any(axis=0)
-    nodes = np.where(connected, WORKS, FAILED).astype(np.int32)
-    states, index = _distinct(outcomes[:, undecided])
-    nodes[undecided] = index + ROOT
-    return states, nodes
+    def admit(self, slot: int, leaves_at: int) -> None:
+        """A new node needs nothing here: its row and column are clear."""
 
+    def node_up(self, states: np.ndarray, slot: int, terminal: int | None) -> np.ndarray:
+        """Terminal 0 is the source, and terminal 1 the sink."""
+        row, column = (slot + 1) * self._size, slot + 1
+        if terminal is None:
+            return states | (1 << (row + column))
+        self._seen.add(self._column if terminal else self._row)
+        return states | (1 << (row if terminal else column))
 
-def connection_layers(joins: Sequence[set[int]], source: int, sink: int) -> list[Layer]:
-    """Layers for parts of which part i, when it works, connects ``joins[i]``."""
-    order = _sweep_order(joins, source)
-    last_use = {j: step for step, part in enumerate(order) for j in joins[part]}
-    front = [source, sink]
-    states = np.array([[_SOURCE], [_SINK], [_SOURCE], [_SINK]], dtype=np.int8)
-    layers, total = [], 0
-    for step, part in enumerate(order):
-        count = states.shape[1]
-        for junction in sorted(joins[part] - set(front)):
-            states = np.vstack([states, np.full(count, len(states), dtype=np.int8)])
-            front.append(junction)
-        total += count
-        if count > _MOST_STATES or total > MOST_NODES or len(front) > _WIDEST_FRONT:
-            raise ValueError(
-                "this network is too densely meshed to evaluate exactly; "
-                "the limit is about a 12 by 12 grid"
-            )
-        if_up = _merged(states, [_FRONT + front.index(j) for j in joins[part]])
-        staying = [i for i, j in enumerate(front) if last_use.get(j, -1) > step]
-        front = [front[i] for i in staying]
-        rows = [_SOURCE, _SINK, *(_FRONT + i for i in staying)]
-        states, nodes = _next_nodes(np.hstack([states, if_up])[rows])
-        down, up = (np.insert(half, 0, [FAILED, WORKS]) for half in np.split(nodes, 2))
-        layers.append(Layer(part, down, up))
-    return layers
+    def node_down(self, states: np.ndarray, slot: int) -> np.ndarray:
+        return states
+
+    def is_down(self, states: np.ndarray, slot: int) -> np.ndarray:
+        """Whether a node that has had no link yet has failed."""
+        return (states & ((self._row << ((slot + 1) * self._size)) | (1 << (slot + 1)))) == 0
+
+    def link_up(self, states: np.ndarray, a: int, b: int) -> np.ndarray:
+        """All that reaches a comes to reach all that b does: a column times a row."""
+        before = (states >> (a + 1)) & self._column
+        beyond = (states >> ((b + 1) * self._size)) & self._row
+        states = states | (before * beyond)
+        # Other ways to a node that the source reaches, or from one that reaches the sink,
+        # are of no use.
+        fed, draining = states & self._row, states & self._column
+        return (states & ~(fed * self._column) & ~(draining * self._row)) | fed | draining
+
+    def connected(self, states: np.ndarray) -> np.ndarray:
+        return (states & 1) == 1
+
+    def retire(
+        self, states: np.ndarray, no_way_in: Sequence[int], no_way_out: Sequence[int]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Clear what no later link can use, and tell where a terminal is cut off."""
+        for slot in no_way_in:
+            states = states & ~(self._row << ((slot + 1) * self._size))
+        for slot in no_way_out:
+            states = states & ~(self._column << (slot + 1))
+        cut_off = np.zeros(len(states), dtype=bool)
+        for line in self._seen:
+            cut_off |= (states & line) == 0
+        return states, cut_off

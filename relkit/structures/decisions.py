@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     Chance: TypeAlias = float | Decimal | np.ndarray | sp.Expr
 
 FAILED, WORKS, ROOT = 0, 1, 2
-MOST_NODES = 40_000_000
 MOST_SETS = 200_000
 
 Paths: TypeAlias = frozenset[frozenset[int]]
@@ -61,6 +60,25 @@ def threshold_layers(needed: int, size: int) -> list[Layer]:
         layers.append(_layer(part, down, up))
         lacking = following
     return layers
+
+
+def in_series(diagrams: Iterable[Sequence[Layer]]) -> list[Layer]:
+    """One diagram for several that share no part, and must all work.
+
+    The largest goes last. In the others a new node takes the place of WORKS: it means
+    "so far, so good", and leads to the root of the next.
+    """
+    *earlier, last = sorted(filter(None, diagrams), key=count_nodes)
+    layers = []
+    for diagram in earlier:
+        so_far = [len(layer.up) for layer in diagram[1:]] + [ROOT]
+        for i, ((part, *moves), good) in enumerate(zip(diagram, so_far)):
+            down, up = (np.append(move, WORKS) if i else move.copy() for move in moves)
+            for move in (down, up):
+                move[move == WORKS] = good
+                move[WORKS] = WORKS
+            layers.append(Layer(part, down, up))
+    return [*layers, *last]
 
 
 def _minimal(sets: Iterable[frozenset[int]]) -> Paths:
@@ -97,13 +115,17 @@ def chance_of(end: int, layers: Sequence[Layer], parts: Sequence[tuple[Chance, C
 
     Fractions, decimals and symbols stay exact, unless a float or an array is among them.
     """
-    shape = np.broadcast_shapes(*(getattr(works, "shape", ()) for works, _ in parts))
+    shape = np.broadcast_shapes(*{getattr(works, "shape", ()) for works, _ in parts})
     exact = not shape and not any(isinstance(works, float) for works, _ in parts)
     value = np.zeros((2, *shape), dtype=object if exact else float)
     value[end] = 1
     for part, down, up in reversed(layers):
-        works, fails = (p if exact else np.asarray(p, float) for p in parts[part])
-        value = value[up] * works + value[down] * fails
+        if len(up) == ROOT:  # all is decided by here
+            continue
+        works, fails = parts[part]
+        if not exact:
+            works, fails = np.asarray(works, float), np.asarray(fails, float)
+        value = value.take(up, axis=0) * works + value.take(down, axis=0) * fails
         value[end] = 1
     return value[ROOT] if exact else np.minimum(value[ROOT], 1.0)
 

@@ -1,17 +1,16 @@
-"""Reads a graph whose edges or nodes are parts, and says what it leaves out."""
+"""Reads a graph whose edges, nodes or both are parts, and says what it leaves out."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, TypeAlias
 
 from relkit.block import Block
 from relkit.checks import is_list, is_number, listing, warn
 from relkit.deferred import is_symbolic, nx
-from relkit.structures.connection import connection_layers
-from relkit.structures.decisions import Layer
+from relkit.structures.mesh import Link, Mesh
 
 if TYPE_CHECKING:
     from relkit.block import Scalar
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
     GivenGraph: TypeAlias = nx.Graph | Mapping[Hashable, Edge] | Iterable[Edge]
 
 Attributes: TypeAlias = dict[str, Hashable]
+Terminals: TypeAlias = Iterable[Hashable] | str | None
 
 
 def _split_edge(edge: object) -> tuple[object, object, object, dict[str, object]]:
@@ -74,19 +74,63 @@ def _from_edges(given: Mapping[Hashable, Edge] | Iterable[Edge]) -> nx.Graph:
                 key = None  # a second link beside the first
             else:
                 warn(f"the edge {(a, b, key)!r} is listed twice, and counts as one link")
-        graph.add_edges_from([(a, b, key, attributes)])
+        key = graph.add_edge(a, b, key)
+        if attributes:
+            graph.edges[a, b, key].update(attributes)
     return graph
 
 
+def _asked_for(
+    graph: nx.Graph, source: Hashable, sink: Hashable, terminals: Terminals
+) -> list[Hashable]:
+    """The source and the sink, or the terminals that were given in their place."""
+    if terminals is None:
+        if source is None or sink is None:
+            raise ValueError(
+                'give a source and a sink, or else terminals="all" or a list of terminals'
+            )
+        return [source, sink]
+    if source is not None or sink is not None:
+        raise ValueError(
+            "give a source and a sink, or terminals, but not both. With terminals, pass the "
+            "reliabilities by name, as in blocks=0.9"
+        )
+    if graph.is_directed():
+        raise ValueError(
+            "terminals need links that work both ways: give graph.to_undirected(), "
+            "or else a source and a sink"
+        )
+    if is_list(terminals):
+        return list(terminals)
+    if isinstance(terminals, str) and terminals == "all":
+        return list(graph)
+    raise ValueError(f'terminals must be "all" or a list of nodes, not {terminals!r:.80}')
+
+
+def _checked_terminals(graph: nx.Graph, asked: Sequence[Hashable]) -> list[Hashable]:
+    """The nodes that must be connected, which they are while nothing has failed."""
+    for terminal in asked:
+        if terminal not in graph:
+            raise ValueError(f"{terminal!r} is not among the nodes {listing(graph)}")
+    terminals = list(dict.fromkeys(asked))
+    if len(terminals) < 2:
+        raise ValueError(f"there must be two different nodes to connect, not {listing(asked)}")
+    first, *others = terminals
+    reached = nx.descendants(graph, first)
+    for terminal in others:
+        if terminal not in reached:
+            raise ValueError(f"no path leads from {first!r} to {terminal!r}")
+    return terminals
+
+
 class PartsGraph:
-    """A copy of the user's graph, in which whatever can fail has a ``part`` attribute.
+    """A copy of the user's graph, in which just what can fail has a ``part`` attribute.
 
     Attributes
     ----------
     graph : networkx.MultiGraph or networkx.MultiDiGraph
-    source, sink : nodes of the graph
-    on : {"edges", "nodes"}
-        What can fail.
+    terminals : list
+        The source and the sink, or any nodes that must be connected.
     names : list
         The part at each place that can fail. A part may be at several.
     """
@@ -94,60 +138,73 @@ class PartsGraph:
     def __init__(
         self,
         graph: GivenGraph,
-        source: Hashable,
-        sink: Hashable,
+        ends: tuple[Hashable, Hashable, Terminals],
         on: str,
         named: Collection[Hashable],
     ) -> None:
-        """``named`` holds the parts for which the caller gives a block."""
-        if not isinstance(on, str) or on not in ("edges", "nodes"):
-            raise ValueError(f'parts_on must be "edges" or "nodes", not {on!r}')
-        given = graph if isinstance(graph, nx.Graph) else _from_edges(graph)
-        for terminal in (source, sink):
-            if terminal not in given:
-                raise ValueError(f"{terminal!r} is not among the nodes {listing(given)}")
-        if source == sink or not nx.has_path(given, source, sink):
-            raise ValueError(f"no path leads from {source!r} to {sink!r}")
-        self.graph = (nx.MultiDiGraph if given.is_directed() else nx.MultiGraph)(given)
-        self.source, self.sink, self.on = source, sink, on
-        self._warn_of_perfect_places()
-        self._places = self._name_edges(named) if on == "edges" else self._name_nodes(named)
+        """``ends`` is the source, sink and terminals; ``named``, the parts that have a block."""
+        if not isinstance(on, str) or on not in ("edges", "nodes", "both"):
+            raise ValueError(f'parts_on must be "edges", "nodes" or "both", not {on!r}')
+        if isinstance(graph, nx.Graph):
+            self.graph = (nx.MultiDiGraph if graph.is_directed() else nx.MultiGraph)(graph)
+        else:
+            self.graph = _from_edges(graph)
+        self.terminals = _checked_terminals(self.graph, _asked_for(self.graph, *ends))
+        if on != "both":
+            self._make_perfect("nodes" if on == "edges" else "edges", on)
+        self._places = [] if on == "nodes" else self._name_edges(named)
+        if on != "edges":
+            self._places += self._name_nodes(named)
+            self._check_that_nodes_matter(on)
         self.names = [attributes["part"] for attributes in self._places]
 
-    def _warn_of_perfect_places(self) -> None:
-        if self.on == "edges":
-            other, given = "nodes", list(self.graph.nodes(data="reliability"))
+    def _make_perfect(self, these: str, failing: str) -> None:
+        if these == "nodes":
+            places = list(self.graph.nodes(data=True))
         else:
-            edges = self.graph.edges(data="reliability")
-            other, given = "edges", [((a, b), value) for a, b, value in edges]
-        ignored = [place for place, value in given if value is not None and value != 1]
+            places = [((a, b), attributes) for a, b, attributes in self.graph.edges(data=True)]
+        ignored = [place for place, given in places if given.get("reliability") not in (None, 1)]
         if ignored:
             warn(
-                f"only {self.on} can fail here, so the reliability of the {other} "
-                f"{listing(ignored)} is ignored. To count both, make each of them a part: "
-                "a node becomes an edge of a directed graph, or an edge becomes a node"
+                f"only {failing} can fail here, so the reliability of the {these} "
+                f'{listing(ignored)} is ignored. To count it, give parts_on="both"'
             )
+        for _, attributes in places:
+            attributes.pop("part", None)
 
     def _name_edges(self, named: Collection[Hashable]) -> list[Attributes]:
-        places = []
+        places, two_way, between = [], not self.graph.is_directed(), dict(self.graph.adjacency())
         for a, b, key, attributes in self.graph.edges(keys=True, data=True):
-            backwards = not self.graph.is_directed() and (b, a) in named
-            ends = (b, a) if backwards else (a, b)
-            alone = self.graph.number_of_edges(a, b) == 1
-            attributes.setdefault("part", ends if alone else (*ends, key))
+            ends = (b, a) if two_way and (b, a) in named else (a, b)
+            attributes.setdefault("part", ends if len(between[a][b]) == 1 else (*ends, key))
             places.append(attributes)
         return places
 
     def _name_nodes(self, named: Collection[Hashable]) -> list[Attributes]:
-        places = []
+        places, terminals = [], set(self.terminals)
+        of_edges = {attributes["part"] for attributes in self._places}
         for node, attributes in self.graph.nodes(data=True):
             marked = node in named or "part" in attributes or "reliability" in attributes
-            if marked or node not in (self.source, self.sink):
-                attributes.setdefault("part", node)
-                places.append(attributes)
-        if self.graph.has_edge(self.source, self.sink) and len(places) == len(self.graph) - 2:
-            raise ValueError("an edge joins the two terminals, so nothing can fail")
+            if not marked and node in terminals:
+                continue
+            if "part" not in attributes and node in of_edges:
+                raise ValueError(
+                    f"{node!r} names both a node and an edge: rename one, or give it a "
+                    "'part' attribute"
+                )
+            attributes.setdefault("part", node)
+            places.append(attributes)
         return places
+
+    def _check_that_nodes_matter(self, on: str) -> None:
+        perfect = [node for node, given in self.graph.nodes(data=True) if "part" not in given]
+        advice = "a terminal is perfect unless it has a reliability attribute or an entry in blocks"
+        if on == "both" and len(perfect) == len(self.graph):
+            warn(f"no node can fail here, since all are terminals: {advice}")
+        if on == "nodes" and len(perfect) == len(self.terminals):
+            first, *others = self.terminals
+            if nx.descendants(self.graph.subgraph(perfect), first) == set(others):
+                raise ValueError(f"edges join the terminals, so nothing can fail: {advice}")
 
     def reliabilities(self) -> dict[Hashable, Block | Scalar]:
         """Each part's ``reliability`` attribute, where it has one."""
@@ -163,33 +220,17 @@ class PartsGraph:
                     )
         return found
 
-    @property
-    def can_be_swept(self) -> bool:
-        """Whether :meth:`layers` applies. If not, the paths must be listed."""
-        return len(set(self.names)) == len(self.names) and not self.graph.is_directed()
-
-    def paths(self) -> Iterator[tuple[Hashable, ...]]:
-        """The parts on each simple path from the source to the sink."""
-        if self.on == "edges":
-            for edges in nx.all_simple_edge_paths(self.graph, self.source, self.sink):
-                yield tuple(self.graph.edges[edge]["part"] for edge in edges)
-        else:
-            part = nx.get_node_attributes(self.graph, "part")
-            for nodes in nx.all_simple_paths(self.graph, self.source, self.sink):
-                yield tuple(part[node] for node in nodes if node in part)
-
-    def layers(self) -> list[Layer]:
-        """The decision diagram, in which part i is ``names[i]``."""
-        if self.on == "edges":
-            number = {node: i for i, node in enumerate(self.graph)}
-            joins = [{number[a], number[b]} for a, b in self.graph.edges()]
-            return connection_layers(joins, number[self.source], number[self.sink])
-        # A working node connects the edges that meet in it, so edges are junctions.
-        terminals = {self.source: 0, self.sink: 1}
-        can_fail = [node for node in self.graph if "part" in self.graph.nodes[node]]
-        meeting = {n: {terminals[n]} if n in terminals else set() for n in self.graph}
-        for junction, ends in enumerate(self.graph.edges(), 2):
-            perfect = [terminals[n] for n in ends if "part" not in self.graph.nodes[n]]
-            for node in ends:
-                meeting[node].add(perfect[0] if perfect else junction)
-        return connection_layers([meeting[node] for node in can_fail], 0, 1)
+    def mesh(self) -> Mesh:
+        """The graph in numbers. The parts are numbered as they first come in ``names``."""
+        part = {name: i for i, name in enumerate(dict.fromkeys(self.names))}
+        number = {node: i for i, node in enumerate(self.graph)}
+        links = [
+            Link(number[a], number[b], part[given["part"]] if "part" in given else None)
+            for a, b, given in self.graph.edges(data=True)
+        ]
+        nodes = self.graph.nodes(data=True)
+        node_parts = {
+            number[node]: [part[given["part"]]] for node, given in nodes if "part" in given
+        }
+        terminals = [number[node] for node in self.terminals]
+        return Mesh(links, node_parts, terminals, self.graph.is_directed())

@@ -5,25 +5,24 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, TypeAlias
 
-from relkit.block import Block, Fixed
+from relkit.block import Block, Fixed, as_block
 from relkit.checks import is_list, listing, warn
 from relkit.deferred import sp
 from relkit.structures import decisions
 from relkit.structures.blocks import Structure
 from relkit.structures.decisions import FAILED, WORKS, Layer
 from relkit.structures.graphs import PartsGraph
+from relkit.structures.sweep import connection_layers
 
 if TYPE_CHECKING:
     from relkit.block import Scalar, Time, Value
-    from relkit.structures.graphs import GivenGraph
+    from relkit.structures.graphs import GivenGraph, Terminals
 
     GivenBlocks: TypeAlias = Mapping[Hashable, Block | Scalar] | Block | Scalar | None
 
 Path: TypeAlias = tuple[Hashable, ...]
-_MOST_PATHS = 10_000
 
 
 def checked_paths(paths: Iterable[Iterable[Hashable]]) -> list[Path]:
@@ -118,7 +117,7 @@ class Network(Structure):
         if blocks is None:
             blocks = _symbols_for(self.parts)
         elif not isinstance(blocks, Mapping):
-            blocks = dict.fromkeys(self.parts, blocks)
+            blocks = dict.fromkeys(self.parts, as_block(blocks))
         if missing := [part for part in self.parts if part not in blocks]:
             raise ValueError(f"no reliability is given for {listing(missing)}")
         known = set(self.parts)
@@ -130,13 +129,17 @@ class Network(Structure):
     def from_graph(
         cls,
         graph: GivenGraph,
-        source: Hashable,
-        sink: Hashable,
+        source: Hashable = None,
+        sink: Hashable = None,
         blocks: GivenBlocks = None,
         *,
+        terminals: Terminals = None,
         parts_on: str = "edges",
     ) -> Network:
         """A system that works while ``source`` is connected to ``sink``.
+
+        The work grows with the graph's width, not its size. Sparse networks of hundreds
+        of nodes are quick; the limit is about a 12 by 12 grid, or 6 by 6 if directed.
 
         Parameters
         ----------
@@ -147,7 +150,10 @@ class Network(Structure):
         blocks : dict or block, optional
             As for :class:`Network`. By default the graph's ``reliability``
             attributes are used, if it has any.
-        parts_on : {"edges", "nodes"}
+        terminals : list of nodes or "all", optional
+            In place of a source and a sink: these nodes must all work, and all be
+            connected. The graph must be undirected.
+        parts_on : {"edges", "nodes", "both"}
             What can fail. A part's name is its ``part`` attribute, or else the edge
             or node itself. With parts on nodes, a terminal is perfect unless it has
             an attribute or an entry in ``blocks``. A reliability on anything else is
@@ -159,9 +165,12 @@ class Network(Structure):
         >>> grid = Network.from_graph(nx.grid_2d_graph(4, 4), (0, 0), (3, 3), 0.9)
         >>> round(grid.reliability(), 9)
         0.97504635
+        >>> whole = Network.from_graph(nx.complete_graph(4), blocks=0.9, terminals="all")
+        >>> round(whole.reliability(), 9)
+        0.995814
         """
         named = blocks if isinstance(blocks, Mapping) else {}
-        parts_graph = PartsGraph(graph, source, sink, parts_on, named)
+        parts_graph = PartsGraph(graph, (source, sink, terminals), parts_on, named)
         if blocks is None:
             blocks = parts_graph.reliabilities() or None
         network = cls.__new__(cls)
@@ -174,20 +183,10 @@ class Network(Structure):
 
     @cached_property
     def layers(self) -> list[Layer]:
-        """The decision diagram: by a sweep of the graph if it can be, or else by paths."""
-        if self.parts_graph is None:
-            paths = self._paths
-        elif self.parts_graph.can_be_swept:
-            return self.parts_graph.layers()
-        else:
-            paths = list(islice(self.parts_graph.paths(), _MOST_PATHS + 1))
-            if len(paths) > _MOST_PATHS:
-                raise ValueError(
-                    "a directed graph, or one that repeats a part, may have at most "
-                    f"{_MOST_PATHS} paths"
-                )
+        if self.parts_graph is not None:
+            return connection_layers(self.parts_graph.mesh())
         index = {part: i for i, part in enumerate(self.parts)}
-        numbered = [[index[part] for part in path] for path in paths]
+        numbered = [[index[part] for part in path] for path in self._paths]
         return decisions.path_layers(map(frozenset, numbered), _asking_order(numbered, len(index)))
 
     def _minimal_sets(self, end: int) -> list[Path]:

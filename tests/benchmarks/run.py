@@ -8,6 +8,7 @@ import sys
 import time
 import tracemalloc
 from collections import Counter
+from contextlib import closing
 from itertools import product
 from pathlib import Path
 from statistics import geometric_mean
@@ -142,21 +143,78 @@ def feng(race, options):
         race.faults.append("a network problem fell short of the best known")
 
 
+class NetworkRace:
+    """Times the exact reliability between two nodes, and checks the peers' answers."""
+
+    def __init__(self, race):
+        self.faults, self.notes = race.faults, race.notes
+        self.ours = Worker(networks.by_relkit, networks.grid(3))
+        self.peers = {name: Worker(f, networks.grid(3)) for name, f in networks.PEERS.items()}
+
+    def run(self, problem, label, allowed, skipped):
+        """Our time, and each peer's. That of a peer that does not finish is infinite."""
+        ours = self.ours.time(problem, 6 * SECONDS)
+        if ours.result is None:
+            self.faults.append(f"{label}: relkit did not finish")
+        times = dict.fromkeys(self.peers, math.inf)
+        for name in (name for name in self.peers if name not in skipped):
+            seconds, result = self.peers[name].time(problem, allowed)
+            if result is None:
+                skipped.add(name)
+                continue
+            times[name] = seconds
+            if math.isclose(result, ours.result or 0, rel_tol=1e-10):
+                self.notes[name, "agreed on a network"] += 1
+            else:
+                self.faults.append(f"{label}: {ours.result}, but {name} has {result}")
+        return ours.seconds, times
+
+    def close(self):
+        for worker in (self.ours, *self.peers.values()):
+            worker.close()
+
+
 def grids(race, options):
-    print_row("Grid", "relkit (ms)", "RePyability (ms)", "Ratio", header=True)
-    workers = [Worker(f, (3,)) for f in (networks.grid_by_relkit, networks.grid_by_repyability)]
-    for n in range(6, 11):
-        ours, theirs = (worker.time((n,), 120) for worker in workers)
-        if theirs.result is not None and not math.isclose(ours.result, theirs.result):
-            race.faults.append(f"the {n} × {n} grid: {ours.result} against {theirs.result}")
-        numbers = (1000 * ours.seconds, 1000 * theirs.seconds, theirs.seconds / ours.seconds)
-        print_row(f"{n} × {n}", *map(short, numbers))
-    for worker in workers:
-        worker.close()
+    names = [f"{name} (ms)" for name in ("relkit", *networks.PEERS)]
+    print_row("Grid", *names, "Ratio to the faster", header=True)
+    with closing(NetworkRace(race)) as runners:
+        for n in range(6, 11):
+            ours, theirs = runners.run(networks.grid(n), f"the {n} × {n} grid", 120, set())
+            times = [short(1000 * seconds) for seconds in (ours, *theirs.values())]
+            print_row(f"{n} × {n}", *times, short(min(theirs.values()) / ours))
+        seconds, _ = runners.run(networks.grid(12), "the 12 × 12 grid", 0, set(networks.PEERS))
+    peak = networks.peak_memory(*networks.grid(12))
+    print(f"\n12 × 12 takes relkit {seconds:.1f} s and {short(peak / 1e6)} MB.")
+
+
+def sparse(race, options):
+    print_row("Family", "Nodes", "A peer finished", *HEADER, header=True)
+    every_ratio = []
+    with closing(NetworkRace(race)) as runners:
+        for family, size in product((networks.backbone, networks.scale_free), (50, 100, 200, 500)):
+            label, ours, finished = [family.__name__.replace("_", "-"), size], [], []
+            for seed in range(options.seeds):
+                seconds, theirs = runners.run(family(size, seed), label, SECONDS / 2, set())
+                ours.append(seconds)
+                name = min(theirs, key=theirs.get)
+                if theirs[name] < math.inf:
+                    finished.append((theirs[name], name, theirs[name] / seconds))
+            peer = ["-"] * 4
+            if finished:
+                times, names, ratios = zip(*finished)
+                every_ratio += ratios
+                peer = [short(1000 * geometric_mean(times)), Counter(names).most_common(1)[0][0]]
+                peer += [short(geometric_mean(ratios)), short(min(ratios))]
+            count = f"{len(finished)} of {options.seeds}"
+            print_row(*label, count, short(1000 * geometric_mean(ours)), *peer)
+    print(
+        f"\nGeometric mean {short(geometric_mean(every_ratio))}; worst {short(min(every_ratio))}."
+    )
 
 
 def main():
-    parts = {f.__name__: f for f in (one_resource, several_resources, fyffe, scale, feng, grids)}
+    every = (one_resource, several_resources, fyffe, scale, feng, grids, sparse)
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(prog="tasks.py bench", description=__doc__)
     parser.add_argument("--only", action="append", choices=parts, help="may be repeated")
     parser.add_argument("--seeds", type=int, default=3, choices=range(1, 101), metavar="N")

@@ -58,3 +58,24 @@ def test_a_stage_keeps_its_rule_in_any_structure(structure):
     stages = [rk.Stage("A", 0.9, 1, needed=2), rk.Stage("B", 0.8, 1, cold=True)]
     text = text_of(block_diagram(rk.evaluate(stages, [3, 2], structure=structure)))
     assert "2 of 3" in text and "cold" in text
+
+
+def boxed(figure):
+    """The texts that are drawn as parts."""
+    texts = figure.axes[0].texts
+    return {text.get_text() for text in texts if text.get_bbox_patch().get_edgecolor()[3] > 0}
+
+
+@pytest.mark.parametrize("parts_on, parts", [("edges", "ABC"), ("nodes", "ab"), ("both", "ABCab")])
+def test_just_what_can_fail_has_a_box(parts_on, parts):
+    links = {"A": "sa", "B": "ab", "C": "bt"}
+    figure = block_diagram(rk.Network.from_graph(links, "s", "t", 0.9, parts_on=parts_on))
+    assert boxed(figure) == set(parts) and overlaps(figure) == []
+
+
+def test_several_terminals_are_marked():
+    network = rk.Network.from_graph(nx.wheel_graph(5), blocks=0.9, terminals=[1, 2, 4])
+    figure = block_diagram(network)
+    marked = [text.get_text() for text in figure.axes[0].texts if "terminal" in text.get_text()]
+    assert [text[0] for text in marked] == ["1", "2", "4"] and overlaps(figure) == []
+    assert "connect the nodes 1, 2, 4" in figure.get_label()

@@ -78,8 +78,36 @@ def test_a_reliability_that_is_left_out_is_named(parts_on, counted):
     graph = nx.path_graph("sat")
     nx.set_edge_attributes(graph, 0.95, "reliability")
     graph.nodes["a"]["reliability"] = 0.9
-    with pytest.warns(UserWarning, match=f"only {parts_on} can fail.*'a'.*ignored"):
+    with pytest.warns(UserWarning, match=f"only {parts_on} can fail.*'a'.*ignored.*both"):
         assert reliability(graph, parts_on=parts_on) == pytest.approx(counted)
+    assert reliability(graph, parts_on="both") == pytest.approx(0.81225)
+
+
+def test_a_terminal_is_perfect_unless_it_is_given_a_block():
+    links = {"A": "sa", "B": "at"}
+    assert reliability(links, 0.9, parts_on="both") == pytest.approx(0.9**3)
+    assert reliability(links, dict.fromkeys("ABas", 0.9), parts_on="both") == pytest.approx(0.9**4)
+    with pytest.warns(UserWarning, match="no node can fail here"):
+        rk.Network.from_graph(links, blocks=0.9, terminals="all", parts_on="both")
+
+
+@pytest.mark.parametrize(
+    "graph, question, message",
+    [
+        (["sa", "at"], {}, "give a source and a sink"),
+        (["sa", "at"], {"source": 0.9, "terminals": "all"}, "blocks=0.9"),
+        (["sa", "at"], {"terminals": "st"}, '"all" or a list'),
+        (["sa", "at"], {"terminals": ["s", "s"]}, "two different nodes"),
+        (["sa", "at"], {"terminals": ["s", ["t"]]}, "not among the nodes"),
+        (["sa", "bt"], {"terminals": "all"}, "no path leads from 's' to 'b'"),
+        (nx.DiGraph(["sa", "at"]), {"terminals": "all"}, "to_undirected"),
+        (["sa", "at"], {"terminals": "all", "parts_on": "nodes"}, "nothing can fail"),
+        ({"a": "sa", "b": "at"}, {"terminals": ["s", "t"], "parts_on": "both"}, "'a' names both"),
+    ],
+)
+def test_a_question_that_cannot_be_asked(graph, question, message):
+    with pytest.raises(ValueError, match=message):
+        rk.Network.from_graph(graph, **question)
 
 
 def test_one_part_has_one_reliability():

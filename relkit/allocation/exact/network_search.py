@@ -20,7 +20,7 @@ import scipy
 
 from relkit.allocation.exact.branch_and_bound import TIE, Best, Choice, Partials, explore
 from relkit.allocation.exact.clock import Clock
-from relkit.allocation.exact.menus import Menus
+from relkit.allocation.exact.menus import PLACEHOLDER, Menus
 from relkit.allocation.exact.pareto import pareto
 from relkit.structures.decisions import FAILED, ROOT, WORKS, Layer
 
@@ -66,9 +66,12 @@ class _Search:
         self._menus, self._layers = menus, layers
         self._stages = [stages[layer.part] for layer in layers]
         self._options = []
-        for stage in self._stages:
+        for stage, layer in zip(self._stages, layers):
             options = np.flatnonzero(menus.stage == stage)
-            self._options.append(options[pareto(menus.fails[options], menus.use[options])])
+            fails = menus.fails[options]
+            if np.array_equal(layer.up, layer.down):  # it lies on no path: only its use counts
+                fails = (menus.way[options] == PLACEHOLDER).astype(float)
+            self._options.append(options[pareto(fails, menus.use[options])])
         self._nodes = [len(layer.up) for layer in layers] + [2]
         self._moves = [
             (_transition(layer.up, after), _transition(layer.down, after))
