@@ -19,11 +19,10 @@ from functools import cache
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-import scipy
 
-from relkit.checks import probability
+from relkit.block.quadrature import log_integrals
+from relkit.checks import warn
 from relkit.deferred import is_symbolic, sp
-from relkit.exact_numbers import complement
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -101,7 +100,11 @@ class Block:
         return self._measure("density", t)
 
     def hazard(self, t: Time = None) -> Value:
-        """h(t) = f(t) / R(t), the failure rate among the survivors."""
+        """h(t) = f(t) / R(t), the failure rate among the survivors.
+
+        It is infinite once a bounded life is over. Where the survivors are too few
+        for it to be computed it is nan, with a warning.
+        """
         return self._measure("hazard", t)
 
     def mttf(self) -> Scalar:
@@ -123,6 +126,11 @@ class Block:
         """R and F, neither found by subtracting the other from 1."""
         logs = self.logs(t)
         return np.exp(logs.works), np.exp(logs.fails)
+
+    def log_density(self, t: np.ndarray) -> np.ndarray:
+        """ln f, which standby tabulates."""
+        logs = self.logs(t)
+        return np.where(logs.works > -np.inf, logs.works + np.log(logs.hazard), -np.inf)
 
     def onset(self) -> Onset:
         """The default suits a block whose density at 0 is finite and above 0."""
@@ -156,9 +164,15 @@ class Block:
             return works if measure == "reliability" else fails
         logs = self.logs(times)
         if measure == "hazard":
-            return logs.hazard
-        alive = np.exp(logs.works)
-        return np.where(alive == 0, 0.0, logs.hazard * alive)
+            over = (logs.works == -np.inf) & (logs.hazard == 0) & self.depends_on_time
+            value = np.where(over, np.inf, logs.hazard)
+        else:
+            alive = np.exp(logs.works)
+            value = np.where(alive == 0, 0.0, logs.hazard * alive)
+        if np.isnan(value).any():
+            first = np.where(np.isnan(value), times, np.inf).min()
+            warn(f"the {measure} at t = {first:g} is given as nan: that is too far into the tail")
+        return value
 
     def _symbolic_measure(self, measure: Measure, t: Time) -> Value:
         """Derive the measure from R(t), and only then put in the time."""
@@ -196,85 +210,27 @@ def _at(expression: sp.Expr, moment: sp.Expr) -> sp.Expr:
 def area_under(block: Block) -> float:
     """The integral of a block's R(t) from 0 to infinity, in numbers.
 
-    One call of a general routine misses the mass of a long life. So the time is cut
-    into panels at the landmarks, and scipy integrates all the panels side by side.
+    One call of a general routine misses the mass of a long life. So the time is cut at
+    the landmarks, and t R(t) is integrated over ln t. Whatever outlasts the landmarks
+    falls as a power of t, whose area is known: it is infinite unless R falls faster
+    than 1/t.
     """
     with np.errstate(all="ignore"):
-        edges = np.unique(np.append(block.landmarks(), 0.0))
-        edges = edges[(edges >= 0) & (edges < 1e307)]
-        if block.chances(np.array(edges[-1] * 2))[0] > 1e-290:
-            return math.inf
-        starts, widths = edges[:-1], np.diff(edges)
+        edges = np.unique(block.landmarks())
+        edges = edges[(edges > 0) & (edges < 1e307)]
+        edges = np.append(max(edges[0] * 1e-16, 5e-324), edges) if edges.size else np.ones(1)
+        works = np.broadcast_to(block.chances(edges)[0], edges.shape)
+        last = max(int((works > 1e-280).sum()) - 1, 0)
+        later, beyond = block.chances(np.array(2 * edges[last]))[0], 0.0
+        if later > 0 and (last == len(edges) - 1 or works[last] < 1e-100):
+            power = math.log2(works[last] / later)
+            if power < 1 + 1e-8:
+                return math.inf
+            edges, beyond = edges[: last + 1], edges[last] * works[last] / (power - 1)
 
-        def all_panels(shares: np.ndarray) -> np.ndarray:
-            return block.chances(starts + shares * widths)[0] @ widths
+        def log_curve(v: np.ndarray, _: np.ndarray) -> np.ndarray:
+            return v + np.log(block.chances(np.exp(v).ravel())[0]).reshape(v.shape)
 
-        found = scipy.integrate.cubature(
-            all_panels, [0], [1], rule="gk15", rtol=1e-10, max_subdivisions=100
-        )
-    if found.status != "converged":
-        raise ValueError("the integral of R(t) does not settle: R is too abrupt")
-    return float(found.estimate)
-
-
-class Fixed(Block):
-    """A probability that does not change with time: a number, or an expression."""
-
-    depends_on_time = False
-
-    def __init__(self, value: Scalar) -> None:
-        self.value = value
-        self.symbolic = is_symbolic(value)
-        if not getattr(value, "free_symbols", None):
-            probability(value, "a block's reliability")
-
-    def __repr__(self) -> str:
-        return str(self.value)
-
-    def formula(self, t: sp.Expr) -> sp.Expr:
-        return self.value
-
-    def chances(self, t: np.ndarray) -> tuple[Value, Value]:
-        if isinstance(self.value, float) or np.ndim(t):
-            return float(self.value), complement(self.value)
-        return self.value, 1 - self.value
-
-    def logs(self, t: np.ndarray) -> Logs:
-        works, fails = (np.full(t.shape, float(p)) for p in self.chances(t))
-        return Logs(np.log(works), np.log(fails), np.zeros(t.shape))
-
-    def onset(self) -> Onset:
-        return NEVER
-
-    def landmarks(self) -> np.ndarray:
-        return np.array([])
-
-
-class Curve(Block):
-    """R(t) as the user wrote it: a sympy expression in which a symbol named t is time."""
-
-    symbolic = True
-
-    def __init__(self, expression: sp.Expr) -> None:
-        self.expression = expression
-
-    def __repr__(self) -> str:
-        return str(self.expression)
-
-    def own_time(self) -> sp.Expr:
-        return _symbols_named_t(self.expression)[0]
-
-    def formula(self, t: sp.Expr) -> sp.Expr:
-        return self.expression.subs(dict.fromkeys(_symbols_named_t(self.expression), t))
-
-
-def _symbols_named_t(expression: sp.Expr) -> list[sp.Expr]:
-    return [symbol for symbol in expression.free_symbols if symbol.name == "t"]
-
-
-def as_block(value: Block | Scalar) -> Block:
-    if isinstance(value, Block):
-        return value
-    if is_symbolic(value) and _symbols_named_t(value):
-        return Curve(value)
-    return Fixed(value)
+        cuts = np.log(edges[None, : last + 2])
+        (area,) = np.exp(log_integrals(log_curve, cuts, tolerance=1e-11, most_rough=5000))
+    return float(area + beyond)

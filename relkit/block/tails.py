@@ -1,0 +1,111 @@
+"""The tails of a scipy distribution, where scipy's own functions give out.
+
+Many of them find R as 1 - F, which is noise below 1e-16, or ln R as the logarithm of
+an R that has underflowed. The density is more dependable. So where a value could be
+spoilt in either way, it is found again as an integral of the density, in logarithms.
+
+The hazard is exp(ln f - ln R). When both logarithms are vast their difference is lost,
+but the hazard is then the slope of -ln f, with a relative error of about 1 / |ln f|.
+"""
+
+import math
+
+import numpy as np
+
+from relkit.block.distributions import Distribution
+from relkit.block.quadrature import STEPS, log_integrals
+
+LOST = -1e300  # ln R where some units survive, but too few to count
+_VAST = 1e8  # here the difference and the slope are each good to 8 digits
+_RARE = np.array([1e-12, 1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.2, 0.35])
+_TAIL = 3  # the place in _RARE beyond which 1 - F would have under 11 digits
+
+
+class Tails:
+    """ln R, ln F and the hazard of a continuous distribution, at a row of times."""
+
+    def __init__(self, law: Distribution) -> None:
+        self._law = law
+        self._early, self._late = law("ppf", _RARE), law("isf", _RARE)
+        self._median = float(law("ppf", 0.5))
+
+    def log_chances(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """ln R and ln F. On each side of the median, the smaller gives the other."""
+        law, late = self._law, t > self._median
+        smaller = np.empty(t.shape)
+        after, before = t[late], t[~late]
+        works = self._log_tail("logsf", after, after > self._late[_TAIL], law.high)
+        smaller[late] = np.where(after < law.high, np.maximum(works, LOST), -np.inf)
+        smaller[~late] = self._log_tail("logcdf", before, before < self._early[_TAIL], law.low)
+        larger = np.log1p(-np.exp(smaller))
+        return np.where(late, smaller, larger), np.where(late, larger, smaller)
+
+    def log_density(self, t: np.ndarray) -> np.ndarray:
+        """ln f, or nan in a late tail where scipy's f has given out."""
+        given = self._law("logpdf", t)
+        late = (t > self._late[0]) & (t < self._law.high)
+        return np.where(_underflowed(given), np.where(late, np.nan, -np.inf), given)
+
+    def hazard(self, t: np.ndarray, log_works: np.ndarray) -> np.ndarray:
+        """f / R: infinite once every unit has failed, and nan where scipy's f gives out."""
+        law, log_density = self._law, self.log_density(t)
+        rate = np.exp(log_density - log_works)
+        far = log_works < -_VAST
+        step = 1e-6 * np.minimum(t[far], law.high - t[far])
+        before, after = t[far] - step, t[far] + step
+        rate[far] = (law("logpdf", before) - law("logpdf", after)) / (after - before)
+        return np.where(t >= law.high, np.inf, np.where(np.isnan(log_density), np.nan, rate))
+
+    def landmarks(self) -> np.ndarray:
+        """The ends and some quantiles, then ever longer strides until R or f gives out."""
+        law = self._law
+        marks = np.concatenate([[law.low, self._median, law.high], self._early, self._late])
+        marks = np.unique(marks[np.isfinite(marks)].clip(0))
+        if law.high < math.inf:
+            return marks
+        stride = max(marks[-1], self._late[_TAIL]) - self._late[_TAIL + 1]
+        further = marks[-1] + stride * 2.0 ** np.append(np.arange(-2, 10), np.arange(10, 1000, 15))
+        log_density = law("logpdf", further)
+        followed = (further < 1e290) & ~_underflowed(law("logpdf", 4 * further - 3 * marks[-1]))
+        followed[1:] &= (log_density + np.log(further) > -750)[:-1]
+        return np.append(marks, further[np.logical_and.accumulate(followed)])
+
+    def _log_tail(self, function: str, t: np.ndarray, rare: np.ndarray, end: float) -> np.ndarray:
+        """ln of the chance of a life between t and one end of the support."""
+        if not t.size:
+            return t
+        given = self._law(function, t)
+        # A subtraction from 1 cannot give a value between 0 and exp(-40).
+        doubtful = _underflowed(given) | (rare & (given > -40))
+        doubtful &= (t > self._law.low) & (t < self._law.high)
+        for chunk in np.array_split(np.flatnonzero(doubtful), doubtful.sum() // 2000 + 1):
+            theirs, ours = given[chunk], self._log_mass(t[chunk], end)
+            keep = np.abs(theirs - ours) < 1e-10
+            if 0 < abs(end) < math.inf:  # times are coarse there, so mend only rounding
+                keep |= np.abs(np.exp(theirs) - np.exp(ours)) > 1e-15
+            given[chunk] = np.where(keep, theirs, ours)
+        return given
+
+    def _log_mass(self, t: np.ndarray, end: float) -> np.ndarray:
+        """The integral of the density from t to the end, over the logarithm of a distance.
+
+        The distance is from the end, where the density may be infinite; or else from t.
+        """
+        if math.isfinite(end):
+            origin, direction = np.full(t.shape, end), np.sign(t - end)
+            cuts = np.log(np.abs(t - end))[:, None] - STEPS[::-1]
+        else:
+            origin, direction = t, np.full(t.shape, np.sign(end))
+            reach = np.log(np.abs(t - self._median))[:, None]
+            cuts = np.minimum(reach + np.append(-STEPS[5:0:-1], STEPS), 700)
+
+        def log_curve(v: np.ndarray, row: np.ndarray) -> np.ndarray:
+            log_density = self._law("logpdf", origin[row] + direction[row] * np.exp(v))
+            return np.where(log_density < np.inf, log_density + v, -np.inf)
+
+        return log_integrals(log_curve, cuts, tolerance=1e-9)
+
+
+def _underflowed(logs: np.ndarray) -> np.ndarray:
+    """Whether these are the logarithms of numbers too small for a float to hold well."""
+    return np.isnan(logs) | ((logs < -720) & (logs == np.log(np.exp(logs))))
