@@ -1,36 +1,49 @@
-"""Cold standby: the lifetimes of the units add up.
+"""Standby: one unit runs, and when it fails the next sound spare takes over.
 
-If the first unit has density f and fails at u, the second must last the rest:
+Let g be the density of the time at which the units so far are used up, with every
+changeover a success. The next spare is still sound at u with a chance s(u), which is 1
+if it is cold. Then it is called on with the density c = g s, and starts with the chance
+w. So with this spare, whose life has the density f,
 
-    R(t) = R_1(t) + integral over 0 < u < t of f_1(u) R_2(t - u).
+    g becomes  g (1 - s) + w (c * f),    where (c * f)(t) = integral of c(u) f(t - u) du,
 
-Equal exponential units have a closed form, the Erlang law. Any others are joined in
-pairs by this convolution, which scipy integrates in logarithms to keep the tails.
+and (1 - w) c is the density of the system's failing at this changeover. One such step
+for each spare gives the density of the system's life, and R and F are areas under it.
+Nothing is subtracted, so both tails keep their digits. A unit can be dead on arrival,
+so each density comes with a chance of a time of exactly 0.
+
+``standby_tables`` takes these steps in numbers, and ``standby_formulas`` in symbols.
 """
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy
 
-from relkit.block import Block, Logs, Onset
-from relkit.deferred import sp
-from relkit.lifetimes import Exponential
+from relkit.block import Block, Logs, Onset, ScipyLifetime, area_under, as_block
+from relkit.block.distributions import is_distribution
+from relkit.checks import probability
+from relkit.deferred import is_symbolic, sp
+from relkit.lifetimes import Exponential, Weibull
+from relkit.structures import standby_formulas
 from relkit.structures.decisions import leading_term
+from relkit.structures.densities import UNDERFLOW
+from relkit.structures.standby_tables import Life, in_turn
 
 if TYPE_CHECKING:
-    from relkit.block import Scalar
+    from relkit.block import Scalar, Value
+    from relkit.block.distributions import ScipyLaw
 
-_MOST_KINDS = 4  # beyond this the integrals nest three deep
+_SHALLOW, _DEEP = -900.0, -2e8  # floors for the tables: past a float's range, and for far hazards
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Erlang(Block):
     """Equal exponential units: the system lives while fewer than all have failed."""
 
@@ -52,164 +65,168 @@ class _Erlang(Block):
         log_size = -self.units * math.log(self.mean) - math.lgamma(self.units + 1)
         return Onset(float(np.exp(log_size)), self.units)
 
-
-def _log_works(block: Block, t: np.ndarray) -> np.ndarray:
-    return block.log_works(t) if isinstance(block, _Sum) else block.logs(t).works
-
-
-def _log_fails(block: Block, t: np.ndarray) -> np.ndarray:
-    return block.log_fails(t) if isinstance(block, _Sum) else block.logs(t).fails
+    def landmarks(self) -> np.ndarray:
+        chances = np.geomspace(1e-300, 0.5, 24), np.geomspace(1e-16, 0.5, 24)
+        late = scipy.special.gammainccinv(self.units, np.concatenate(chances))
+        return self.mean * np.append(scipy.special.gammaincinv(self.units, chances[1]), late)
 
 
-def _log_density(block: Block, t: np.ndarray) -> np.ndarray:
-    if isinstance(block, _Sum):
-        return block.log_density(t)
-    logs = block.logs(t)
-    return logs.works + np.log(logs.hazard)
-
-
-def _log_dead_on_arrival(block: Block) -> float:
-    """ln F(0). A logistic unit can have failed before it starts."""
-    return _log_fails(block, np.zeros(1))[0]
-
-
-@dataclass
-class _Sum(Block):
-    """Two lifetimes end to end. R, F and f are each an integral, so each has a method."""
-
-    first: Block
-    second: Block
-
-    def formula(self, t: sp.Expr) -> sp.Expr:
-        u = sp.Dummy("u", positive=True)
-        first = self.first.formula(u)
-        taken_over = -first.diff(u) * self.second.formula(t - u)
-        return (
-            first.subs(u, t)
-            + (1 - first.subs(u, 0)) * self.second.formula(t)
-            + sp.integrate(sp.expand(taken_over), (u, 0, t))
-        )
-
-    def logs(self, t: np.ndarray) -> Logs:
-        chunks = np.array_split(t.ravel(), t.size // 32 + 1)  # to bound the memory
-        works, fails, density = (
-            np.concatenate([method(chunk) for chunk in chunks]).reshape(t.shape)
-            for method in (self.log_works, self.log_fails, self.log_density)
-        )
-        works = np.where(fails < -1, np.log1p(-np.exp(fails)), works)
-        if (t == 0).any():
-            density = np.where(t == 0, np.log(self.onset().density), density)
-        return Logs(works, fails, np.exp(density - works))
-
-    def log_works(self, t: np.ndarray) -> np.ndarray:
-        return np.logaddexp(self._after_first(_log_works, t), _log_works(self.first, t))
-
-    def log_fails(self, t: np.ndarray) -> np.ndarray:
-        return self._after_first(_log_fails, t)
-
-    def log_density(self, t: np.ndarray) -> np.ndarray:
-        total, dead = self._after_first(_log_density, t), _log_dead_on_arrival(self.second)
-        if dead > -np.inf:
-            total = np.logaddexp(total, dead + _log_density(self.first, t))
-        return total
-
-    def _after_first(
-        self, measure: Callable[[Block, np.ndarray], np.ndarray], t: np.ndarray
-    ) -> np.ndarray:
-        """The second unit's measure at t - u, summed over the first's failures at u <= t."""
-
-        def integrand(u: np.ndarray, end: np.ndarray) -> np.ndarray:
-            # Folded in half, so that whatever is singular lies at u = 0.
-            early = _log_density(self.first, u) + measure(self.second, end - u)
-            late = _log_density(self.first, end - u) + measure(self.second, u)
-            return np.maximum(np.logaddexp(early, late), -1e300)
-
-        found = scipy.integrate.tanhsinh(
-            integrand, 0, t / 2, args=(t,), log=True, minlevel=4, rtol=-25
-        )
-        if np.any((found.error > found.integral - 12) & (found.integral > -700)):
-            raise ValueError("these lifetimes are too sharply peaked to add up")
-        total = np.where(t > 0, np.real(found.integral), -np.inf)
-        dead = _log_dead_on_arrival(self.first)
-        if dead > -np.inf:
-            total = np.logaddexp(total, dead + measure(self.second, t))
-        return total
-
-    def onset(self) -> Onset:
-        """Both units fail early, or one does and the other was dead on arrival."""
-        first, second = self.first.onset(), self.second.onset()
-        power = first.power + second.power
-        # The convolution of two powers of t is a beta integral.
-        share = (power + 1) * scipy.special.beta(first.power + 1, second.power + 1)
-        size, lowest = leading_term(
-            [
-                (first.size * second.size * share, power),
-                (first.size * np.exp(_log_dead_on_arrival(self.second)), first.power),
-                (second.size * np.exp(_log_dead_on_arrival(self.first)), second.power),
-            ]
-        )
-        return Onset(float(size), float(lowest))
-
-
-def _end_to_end(units: list[Block]) -> Block:
-    half = len(units) // 2
-    if half == 0:
-        return units[0]
-    return _Sum(_end_to_end(units[:half]), _end_to_end(units[half:]))
+def _exponential_mean(spare: Block) -> Scalar:
+    """The mean life of a spare that is to fail while it waits."""
+    if isinstance(spare, Exponential) or (isinstance(spare, Weibull) and spare.shape == 1):
+        return spare.mttf()
+    law = spare.law if isinstance(spare, ScipyLifetime) else None
+    if law and getattr(law.family, "name", "") == "expon" and law.low == 0:
+        return law.scale
+    raise ValueError(
+        f"with dormant, each spare must be an Exponential, and {spare!r:.80} is not: how "
+        "waiting would age it is not defined. Only the first unit may be of any kind"
+    )
 
 
 class Standby(Block):
     """The result of :func:`standby`."""
 
-    def __init__(self, blocks: tuple[Block, ...]) -> None:
-        """Check the units, and join them in as few convolutions as possible."""
-        for block in blocks or [None]:
+    def __init__(self, blocks: Sequence[Block | ScipyLaw], switch: Scalar, dormant: Scalar) -> None:
+        self.blocks = tuple(as_block(b) if is_distribution(b) else b for b in blocks)
+        for block in self.blocks or [None]:
             if not (isinstance(block, Block) and block.depends_on_time):
                 raise ValueError(f"standby needs lifetimes, such as Exponential(1000), not {block}")
-        self.blocks = blocks
-        self.symbolic = any(block.symbolic for block in blocks)
-        # Equal rates are pooled: the general formula divides by their difference.
-        means = Counter(b.mean for b in blocks if isinstance(b, Exponential))
-        kinds: list[Block] = [_Erlang(mean, count) for mean, count in means.items()]
-        kinds += [b for b in blocks if not isinstance(b, Exponential)]
-        if len(kinds) > _MOST_KINDS:
-            raise ValueError(
-                f"standby takes at most {_MOST_KINDS} lifetimes, not {len(kinds)}; "
-                "equal exponential ones count as one"
-            )
-        self._total = _end_to_end(kinds)
+        self.switch, self.dormant = _share(switch, "switch"), _share(dormant, "dormant")
+        self.symbolic = any(block.symbolic for block in self.blocks) or any(
+            map(is_symbolic, (switch, dormant))
+        )
+        units = list(self.blocks if self.switch != 0 else self.blocks[:1])
+        if self.switch == 1 and self.dormant == 0:
+            # The order is then of no account, and equal exponential units have a closed form.
+            means = Counter(unit.mean for unit in units if isinstance(unit, Exponential))
+            others = [unit for unit in units if not isinstance(unit, Exponential)]
+            units = [*(_Erlang(mean, count) for mean, count in means.items()), *others]
+        self._lives: dict[float, Life] = {}
+        self._first = units[0]
+        # Each spare, with the rate at which it fails while it waits.
+        self._spares = [
+            (spare, self.dormant / _exponential_mean(spare) if self.dormant != 0 else 0)
+            for spare in units[1:]
+        ]
 
     def __repr__(self) -> str:
-        return f"standby({', '.join(map(repr, self.blocks))})"
+        settings = [f"switch={self.switch}"] if self.switch != 1 else []
+        settings += [f"dormant={self.dormant}"] if self.dormant != 0 else []
+        return f"standby({', '.join([*map(repr, self.blocks), *settings])})"
+
+    def describe(self) -> list[str]:
+        """What a diagram must say of the group, beside its units."""
+        lines = ["cold standby"]
+        if self.dormant != 0:
+            lines = ["warm standby", f"dormant {self.dormant}"]
+        return lines if self.switch == 1 else [*lines, f"switch {self.switch}"]
 
     def mttf(self) -> Scalar:
-        return sum(block.mttf() for block in self.blocks)
+        """Each unit adds its mean life, times the chance that it is ever started."""
+        if self.dormant == 0:
+            started = self.blocks if self.switch != 0 else self.blocks[:1]
+            return sum(self.switch**k * block.mttf() for k, block in enumerate(started))
+        if self.symbolic:
+            return standby_formulas.mttf(self._first, self._spares, self.switch)
+        return area_under(self)
 
     def formula(self, t: sp.Expr) -> sp.Expr:
-        return self._total.formula(t)
+        return standby_formulas.reliability(self._first, self._spares, self.switch, t)
+
+    def chances(self, t: np.ndarray) -> tuple[Value, Value]:
+        logs = (self._life() if self._spares else self._first).logs(t)
+        return np.exp(logs.works), np.exp(logs.fails)
 
     def logs(self, t: np.ndarray) -> Logs:
-        return self._total.logs(t)
+        if not self._spares:
+            return self._first.logs(t)
+        logs = self._life().logs(t)
+        lost = np.isnan(logs.hazard)
+        if lost.any() and self._life().trusted < UNDERFLOW:
+            logs = Logs(*np.where(lost, self._life(_DEEP).logs(t), logs))
+        at_zero = self.onset().density / np.exp(logs.works) if (t == 0).any() else 0
+        return logs._replace(hazard=np.where(t == 0, at_zero, logs.hazard))
+
+    def _life(self, floor: float = _SHALLOW) -> Life:
+        if floor not in self._lives:
+            self._lives[floor] = in_turn(self._first, self._spares, self.switch, floor)
+        return self._lives[floor]
 
     def onset(self) -> Onset:
-        return self._total.onset()
+        """The same steps on leading terms. Waiting adds a whole power of t, so never leads."""
+        used_up, at_once, stuck = self._first.onset(), self._first.chances(np.zeros(()))[1], []
+        for spare, _ in self._spares:
+            own, dead = spare.onset(), spare.chances(np.zeros(()))[1]
+            stuck.append(Onset((1 - self.switch) * used_up.size, used_up.power))
+            power = used_up.power + own.power
+            # The convolution of two powers of t is a beta integral.
+            share = (power + 1) * scipy.special.beta(used_up.power + 1, own.power + 1)
+            size, power = leading_term(
+                [
+                    (used_up.size * own.size * share, power),
+                    (used_up.size * dead, used_up.power),
+                    (own.size * at_once, own.power),
+                ]
+            )
+            used_up = Onset(self.switch * float(size), float(power))
+            at_once = self.switch * at_once * dead
+        return Onset(*map(float, leading_term([used_up, *stuck])))
 
     def landmarks(self) -> np.ndarray:
-        shares = np.linspace(0, 1, 65)
-        return np.sum([np.quantile(b.landmarks().clip(0), shares) for b in self.blocks], axis=0)
+        if not self._spares:
+            return self._first.landmarks()
+        with np.errstate(all="ignore"):
+            life = self._life()
+            marks = np.concatenate([d.outline.start + np.exp(d.edges) for d in life.densities])
+            marks = np.unique(np.append(marks, [d.outline.start for d in life.densities]))
+            if life.trusted < UNDERFLOW:
+                return marks
+            return marks[life.logs(2 * marks).works >= life.trusted]
 
 
-def standby(*lifetimes: Block) -> Block:
-    r"""Cold standby: one unit runs, and the spares do not age until their turn.
+def _share(value: Scalar, name: str) -> Scalar:
+    """A checked number from 0 to 1, or a symbol for one."""
+    if symbols := getattr(value, "free_symbols", None):
+        if any(symbol.name == "t" for symbol in symbols):
+            raise ValueError(f"{name} cannot change with the time t: give a number, not {value}")
+        return value
+    number = probability(value, name)
+    return value if is_symbolic(value) or isinstance(value, int) else number
 
-    The switch is perfect, so the lifetimes add. Two exponential units of rate
-    :math:`\lambda` give :math:`R(t) = (1 + \lambda t)e^{-\lambda t}`. Up to four
-    lifetimes can be given; equal exponential ones count as one.
+
+def standby(*lifetimes: Block | ScipyLaw, switch: Scalar = 1, dormant: Scalar = 0) -> Block:
+    r"""One unit runs, and when it fails the next spare that is still sound takes over.
+
+    By default the spares are cold and the switch is perfect, so the lifetimes add. Two
+    exponential units of rate :math:`\lambda` then give
+    :math:`R(t) = (1 + \lambda t)e^{-\lambda t}`.
+
+    Parameters
+    ----------
+    *lifetimes : blocks that depend on time, or continuous scipy.stats distributions
+        Any number of units, in the order in which they are used.
+    switch : float
+        The chance that each changeover succeeds. One that fails stops the system. A
+        spare that has failed while waiting is passed over, and costs no changeover.
+    dormant : float
+        From 0 to 1: a waiting spare fails at this share of its running rate. Every
+        spare must then be exponential; the first unit need not be.
+
+    Notes
+    -----
+    R, F, the density and the hazard are good to about 8 digits, in the tails too. If
+    the densities are too sharply peaked for that, a warning says by how much.
+    In a formula for three or more unlike units, different symbols for rates are taken
+    to be different rates: for equal ones, use one symbol.
 
     Examples
     --------
     >>> from relkit import Exponential
-    >>> round(standby(Exponential(100), Exponential(100)).reliability(100), 4)
+    >>> pair = Exponential(100), Exponential(100)
+    >>> round(standby(*pair).reliability(100), 4)
     0.7358
+    >>> round(standby(*pair, switch=0.95, dormant=0.2).reliability(100), 4)
+    0.6846
     """
-    return Standby(lifetimes)
+    return Standby(lifetimes, switch, dormant)
