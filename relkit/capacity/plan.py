@@ -5,22 +5,26 @@ bQ + B E(X - Q)+ is convex, and least where P(X > Q) = b/B. If that Q leaves a s
 of at most (1 - r) E(X), it is the answer. If not the constraint binds, and Q rises
 until the shortfall is just that. The Lagrange multiplier is then b / P(X >= Q) - B, and
 by the envelope theorem the marginal cost is b - (1 - r) * multiplier.
+
+With discrete demand the cost is piecewise linear, and P(X > Q) falls in steps. The first
+Q at which it is b/B or less is then the cheapest, and the rest of the argument stands.
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relkit.capacity.demand import Law, as_demand
-from relkit.checks import InfeasibleError, positive, probability
+from relkit.capacity.demand import as_demand
+from relkit.capacity.discrete import TIE, Discrete
+from relkit.checks import positive, probability
 from relkit.exact_numbers import complement
 from relkit.table import ShownAsTables, Table
 
 if TYPE_CHECKING:
-    from relkit.capacity.demand import FrozenLaw
+    from relkit.capacity.demand import GivenDemand
 
 
 @dataclass(frozen=True)
@@ -30,16 +34,24 @@ class CapacityPlan(ShownAsTables):
     Attributes
     ----------
     capacity : float
-        Q*, the regular capacity to install.
+        Q*, the regular capacity to install. Of several that cost the same, it is the
+        least. It need not be a whole number, even if demand always is.
     multiplier : float
-        The Lagrange multiplier of the reliability constraint; 0 if it is slack.
+        The Lagrange multiplier of the reliability constraint; 0 if it is slack. It is
+        the rate at which the cost falls as more expected shortfall is allowed. With
+        discrete demand it moves in steps, as the capacity passes each value of demand.
+        Exactly at a value, allowing less shortfall costs more than this.
     marginal_cost : float
-        The rise in the least expected cost as all demand shifts up by one unit.
+        The rise in the least expected cost, for each unit by which all demand shifts
+        up. Like the multiplier it is a rate, for small changes. With discrete demand
+        the values themselves shift: it is not the effect of a higher Poisson mean.
     expected_cost : float
     implied_reliability : float
         r₁, the reliability that the cheapest plan has when none is required.
     reliability : float
         The reliability that this plan has: the greater of r₁ and the one required.
+    notes : tuple of str
+        For discrete demand, what these numbers mean there, and any tie.
     """
 
     capacity: float
@@ -48,14 +60,16 @@ class CapacityPlan(ShownAsTables):
     expected_cost: float
     implied_reliability: float
     reliability: float
+    notes: tuple[str, ...] = ()
 
     def as_tables(self) -> list[Table]:
-        rows = [(name.replace("_", " "), value) for name, value in asdict(self).items()]
-        return [Table(["plan", ""], rows)]
+        names = [field.name for field in fields(self) if field.name != "notes"]
+        plan = Table(["plan", ""], [(n.replace("_", " "), getattr(self, n)) for n in names])
+        return [plan, Table(["notes"], zip(self.notes))] if self.notes else [plan]
 
 
 def plan_capacity(
-    demand: "FrozenLaw | Iterable[float]",
+    demand: "GivenDemand",
     regular_cost: float,
     penalty_cost: float,
     reliability: float = 0,
@@ -67,9 +81,12 @@ def plan_capacity(
 
     Parameters
     ----------
-    demand : frozen continuous scipy.stats distribution, or list of float
-        The distribution of X, or observed demands. Its mean must be positive and finite.
-        One that is negative more than 2% of the time gives a warning.
+    demand : scipy.stats distribution, dict, or list of float
+        The distribution of X, continuous or discrete, in scipy's old style or its new;
+        a dict from each demand to its probability; or observed demands. A pandas Series
+        is read as such a dict if its index has the demands and its values add up to 1.
+        The mean must be positive and finite. A distribution that is negative more than
+        2% of the time gives a warning.
     regular_cost : float
         b, for a unit of capacity, used or not.
     penalty_cost : float
@@ -85,36 +102,60 @@ def plan_capacity(
     >>> plan = plan_capacity(stats.uniform(50, 100), 1, 1.5, reliability=0.95)
     >>> round(plan.capacity, 6), round(plan.marginal_cost, 6)
     (118.377223, 0.916886)
+    >>> plan_capacity(stats.poisson(12), 1, 3).capacity
+    13.0
+    >>> round(plan_capacity({80: 0.2, 100: 0.5, 120: 0.3}, 1, 1.5, 0.95).capacity, 6)
+    103.0
     """
     regular = positive(regular_cost, "regular_cost")
     penalty = positive(penalty_cost, "penalty_cost")
     required = probability(reliability, "reliability")
-    late = complement(required)
+    late, ratio = complement(required), regular / penalty
     with np.errstate(all="ignore"):
-        law = as_demand(demand)
-        positive(law.mean, "the mean demand")
-        if late == 0 and law.highest == math.inf:
-            raise InfeasibleError(
-                "no finite capacity gives a reliability of 1 when demand is unbounded: "
-                "ask for less than 1"
-            )
-        allowed, ratio = late * law.mean / law.scale, regular / penalty
-        if isinstance(law, Law):
-            law.tabulate(min(ratio, late or 1), allowed)
+        law = as_demand(demand, ratio, late)
+        allowed = late * positive(law.mean, "the mean demand") / law.scale
         zero = -law.shift / law.scale
         position = max(law.exceeded_with(ratio), zero) if ratio < 1 else zero
         shortfall = law.shortfall(position)
         # Demand below 0 lowers the mean, which can then be less than the shortfall.
         implied = max(1 - shortfall * law.scale / law.mean, 0.0)
         multiplier, marginal = 0.0, regular
-        if shortfall > allowed * (1 + 1e-12):
+        if shortfall > allowed * (1 + TIE) or (late == 0 and position < law.highest):
             shortfall = allowed
             position = law.position_for(allowed) if late else law.highest
             reach = float(law.reach(position))
-            multiplier = max(regular / reach - penalty, 0.0) if reach else math.inf
+            multiplier = _price(reach, regular, penalty)
             marginal = regular - late * multiplier if late else regular
         elif position == zero:
             marginal = min(regular, penalty * float(law.reach(zero)))
     capacity = 0.0 if position <= zero else float(law.shift + law.scale * position)
     cost = regular * capacity + penalty * shortfall * law.scale
-    return CapacityPlan(capacity, multiplier, marginal, cost, implied, max(implied, required))
+    plan = CapacityPlan(capacity, multiplier, marginal, cost, implied, max(implied, required))
+    if isinstance(law, Discrete):
+        return replace(plan, notes=tuple(_notes(plan, law, regular, penalty)))
+    return plan
+
+
+def _price(overflow: float, regular: float, penalty: float) -> float:
+    """The cost of one unit less of expected shortfall, at this chance of overflow."""
+    if overflow == 0:
+        return math.inf
+    price = regular / overflow - penalty
+    return price if price > TIE * penalty else 0.0
+
+
+def _notes(plan: CapacityPlan, demand: Discrete, regular: float, penalty: float) -> Iterator[str]:
+    """What a plan for discrete demand leaves unsaid."""
+    yield from demand.reading
+    yield "Demand is discrete, so the multiplier and the marginal cost move in steps."
+    yield "The multiplier is the saving for each further unit of expected shortfall allowed."
+    yield "The marginal cost is for a small shift of every value of demand."
+    overflow = demand.overflow(plan.capacity)
+    tighter = _price(overflow, regular, penalty)
+    if plan.multiplier < tighter < math.inf:
+        yield f"From this capacity, each unit less of expected shortfall would cost {tighter:.6g}."
+    following = demand.next_above(plan.capacity)
+    if math.isclose(overflow * penalty, regular, rel_tol=TIE):
+        yield f"Any capacity from here up to {following:.12g} costs the same."
+    elif plan.multiplier and plan.capacity % 1 and following % 1 == 0:
+        yield f"If capacity comes in whole units, round it up to {math.ceil(plan.capacity)}."

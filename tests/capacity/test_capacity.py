@@ -128,7 +128,7 @@ def test_edges():
         ((stats.norm(5, -1), 1, 2, 0.5), "parameters"),
         ((stats.cauchy(100), 1, 2, 0.5), "finite mean"),
         ((stats.pareto(1), 1, 2, 0.5), "finite mean"),
-        ((stats.poisson(4), 1, 2, 0.5), "continuous"),
+        ((stats.poisson(4), 1, 2, 1), "unbounded"),
         (([], 1, 2, 0.5), "observed demands"),
         (([1, math.nan], 1, 2, 0.5), "nan"),
     ],
