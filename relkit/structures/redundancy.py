@@ -14,10 +14,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, lru_cache
 from itertools import accumulate
+from operator import mul
 from typing import NamedTuple, TypeAlias
 
 UNDERFLOW = 700  # a chance of failure below exp(-700) counts as none
 ZERO, ONE = Decimal(0), Decimal(1)
+_HALF = Decimal("0.5")
 _NEGLIGIBLE = Decimal("1e-90")  # a term's share of a sum
 _ALL_BUT_IMPOSSIBLE = Decimal("1e-400")  # far below the least float
 
@@ -83,15 +85,16 @@ class KOutOfN(Redundancy):
     """
 
     def chances(self, groups: Sequence[Group]) -> Chances:
-        if not groups:
+        if sum([count for _, count in groups]) < self.needed:
             return HOPELESS
-        exactly, works = _number_working(tuple(groups[:-1]), self.needed)
-        fails = ZERO
-        for working, chance in enumerate(exactly):
-            rest = _at_least(self.needed - working, *groups[-1])
-            works += chance * rest.works
-            fails += chance * rest.fails
-        return Chances(works, fails)
+        if len(groups) == 1:
+            return _at_least(self.needed, *groups[0])
+        exactly, enough = _number_working(tuple(groups[:-1]), self.needed)
+        supplies, falls_short = _supplying_the_rest(self.needed, *groups[-1])
+        fails = sum(map(mul, exactly, falls_short), ZERO)
+        if fails < _HALF:
+            return Chances(ONE - fails, fails)
+        return Chances(sum(map(mul, exactly, supplies), enough), fails)
 
 
 class ColdStandby(Redundancy):
@@ -172,16 +175,33 @@ def _binomial_tail(first: int, unit: Chances, count: int) -> Decimal:
     return total
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)
+def _exactly(needed: int, unit: Chances, count: int) -> list[Decimal]:
+    """The chance that exactly j of ``count`` like units work, for each j below ``needed``."""
+    return [_binomial(j, unit, count) for j in range(min(count + 1, needed))]
+
+
+@lru_cache(maxsize=256)
+def _supplying_the_rest(
+    needed: int, unit: Chances, count: int
+) -> tuple[list[Decimal], list[Decimal]]:
+    """Beside j other working units, the chances that these make up ``needed``, and do not."""
+    exactly = _exactly(needed, unit, count)
+    exactly = exactly + [ZERO] * (needed - len(exactly))
+    supplies = accumulate(exactly[:0:-1], initial=_at_least(needed, unit, count).works)
+    return list(supplies), list(accumulate(exactly))[::-1]
+
+
+@lru_cache(maxsize=256)
 def _number_working(groups: tuple[Group, ...], needed: int) -> tuple[list[Decimal], Decimal]:
     """The chance that exactly j units work, for each j below ``needed``; and that enough do."""
-    exactly, enough = [ONE], ZERO
-    for unit, count in groups:
-        own = [_binomial(j, unit, count) for j in range(min(count + 1, needed))]
-        together = [ZERO] * min(len(exactly) + count, needed)
-        for before, chance in enumerate(exactly):
-            enough += chance * _at_least(needed - before, unit, count).works
-            for total, own_chance in enumerate(own[: needed - before], before):
-                together[total] += chance * own_chance
-        exactly = together
-    return exactly, enough
+    own = _exactly(needed, *groups[-1])
+    if len(groups) == 1:
+        return own, _at_least(needed, *groups[0]).works
+    before, enough = _number_working(groups[:-1], needed)
+    supplies, _ = _supplying_the_rest(needed, *groups[-1])
+    together = [ZERO] * min(len(before) + len(own) - 1, needed)
+    for others, chance in enumerate(before):
+        for total, own_chance in enumerate(own[: needed - others], others):
+            together[total] += chance * own_chance
+    return together, sum(map(mul, before, supplies), enough)

@@ -4,6 +4,7 @@ import math
 from decimal import Decimal
 from itertools import product
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -23,6 +24,22 @@ def test_k_out_of_n_is_binomial(r, needed, spares):
     working = stats.binom(needed + spares, r)
     assert design.reliability == pytest.approx(working.sf(needed - 1), rel=1e-9, abs=1e-200)
     assert design.unreliability == pytest.approx(working.cdf(needed - 1), rel=1e-9, abs=1e-200)
+
+
+@given(
+    st.lists(
+        st.tuples(units | st.sampled_from([0, 1]), st.integers(0, 40)), min_size=2, max_size=4
+    ),
+    st.integers(2, 60) | st.just(10**12),
+)
+def test_mixed_k_out_of_n_is_a_sum_of_binomials(groups, needed):
+    parts = [rk.Part(i, r) for i, (r, _) in enumerate(groups)]
+    design = rk.evaluate([rk.Stage("A", parts=parts, needed=needed)], [[n for _, n in groups]])
+    working = [1.0]
+    for r, n in groups:
+        working = np.convolve(working, stats.binom(n, r).pmf(range(n + 1)))
+    assert design.reliability == pytest.approx(working[needed:].sum(), **close)
+    assert design.unreliability == pytest.approx(working[:needed].sum(), **close)
 
 
 @given(units, st.integers(1, 300), st.integers(0, 900))

@@ -7,8 +7,9 @@ from relkit.allocation.design import Design, make_design
 from relkit.allocation.exact.clock import Clock, StoppedEarly
 from relkit.allocation.exact.least_cost import least_cost
 from relkit.allocation.exact.most_reliable import most_reliable
+from relkit.allocation.exact.ways import TooManyWays
 from relkit.allocation.problem import GivenStructure, Limits, Problem, Stage
-from relkit.checks import flag, positive, probability, whole
+from relkit.checks import flag, positive, probability, warn, whole
 from relkit.exact_numbers import as_decimal, plain
 
 
@@ -64,6 +65,9 @@ def allocate(
     Designs whose unreliabilities agree to 12 digits, or are both below 1e-300, count
     as tied. A tie goes to the lower cost if cost is limited, and always the same way.
 
+    If a stage can be filled in too many ways to list, a warning says so, and the best
+    design among those listed is returned with ``optimal=False`` and a ``bound``.
+
     Examples
     --------
     >>> stages = [Stage("A", 0.5, cost=2), Stage("B", 0.7, cost=3), Stage("C", 0.6, cost=1)]
@@ -105,13 +109,21 @@ def solve(
     clock = clock or Clock(progress=True)
     if target is None:
         problem.check_bounded()
-        counts, proven, ceiling = most_reliable(problem, clock)
+        counts, proven, ceiling, obstacle = most_reliable(problem, clock)
+        _explain(obstacle)
         bound = None if proven else ceiling
         return make_design(problem, counts, proven, bound, quickly=clock.has_deadline)
     level = probability(target, "target")
     problem.check_resource(minimize)
     problem.check_bounded(minimize)
     found = least_cost(problem, as_decimal(target), minimize, clock)
+    _explain(found.obstacle)
     return make_design(
         problem, found.counts, found.proven, plain(found.floor), level, clock.has_deadline
     )
+
+
+def _explain(obstacle: TooManyWays | None) -> None:
+    """The user knows of a time limit or of Ctrl-C, but must be told of any other stop."""
+    if obstacle:
+        warn(f"the design is not proven optimal, because {obstacle}")

@@ -18,6 +18,7 @@ from relkit.allocation.exact.menu_maker import MenuMaker
 from relkit.allocation.exact.menus import PLACEHOLDER
 from relkit.allocation.exact.most_reliable import most_reliable
 from relkit.allocation.exact.pareto import undominated
+from relkit.allocation.exact.ways import Memo
 from relkit.allocation.problem import Counts, ExactLimits, GivenStructure, Limits, Problem, Stage
 from relkit.checks import InfeasibleError
 
@@ -58,7 +59,7 @@ def frontier(
 
 def _by_dominance(problem: Problem) -> list[Counts]:
     """One pass over the stages, on menus so long that none has a placeholder."""
-    maker = MenuMaker(problem)
+    maker = MenuMaker(problem, Memo())
     menus = maker.build()
     while PLACEHOLDER in menus.way:
         maker.lengthen(menus.stage[menus.way == PLACEHOLDER].tolist())
@@ -81,9 +82,10 @@ def _by_dominance(problem: Problem) -> list[Counts]:
 
 def _by_descent(problem: Problem, resource: str) -> list[Counts]:
     """Solve from the dearest design down, until nothing fits."""
+    memo = Memo()
 
     def best_within(limits: ExactLimits) -> Counts:
-        outcome = most_reliable(replace(problem, limits=limits), Clock())
+        outcome = most_reliable(replace(problem, limits=limits), Clock(), memo)
         if not outcome.proven:
             raise ValueError(_TOO_LONG)
         return outcome.counts

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from relkit.allocation.exact.clock import Clock, StoppedEarly
 from relkit.allocation.exact.most_reliable import Outcome, most_reliable
-from relkit.allocation.exact.ways import most_useful
+from relkit.allocation.exact.ways import Memo, TooManyWays, most_useful
 from relkit.allocation.problem import Counts, Part, Problem, Stage
 from relkit.checks import InfeasibleError
 from relkit.exact_numbers import PRECISE, Exact, plain
@@ -29,6 +29,7 @@ class Cheapest(NamedTuple):
     counts: Counts
     proven: bool
     floor: Exact  # no design that reaches the target costs less
+    obstacle: TooManyWays | None = None  # what stopped the proof, if the clock did not
 
 
 def least_cost(problem: Problem, target: Decimal, resource: str, clock: Clock) -> Cheapest:
@@ -89,6 +90,8 @@ class _Bisection:
         self._too_little = Fraction(0)
         self._enough: Counts = []
         self._in_doubt = False  # a stopped search left some budget undecided
+        self._obstacle: TooManyWays | None = None
+        self._memo = Memo()
 
     def status(self) -> str:
         so_far = f"best {plain(self._cost()):.9g}" if self._enough else "no design yet"
@@ -100,7 +103,7 @@ class _Bisection:
     def _solve(self, budget: Exact) -> Outcome:
         others = {r: limit for r, limit in self._problem.limits.items() if r != self._resource}
         limits = {self._resource: budget, **others}  # first, so that it breaks ties
-        return most_reliable(replace(self._problem, limits=limits), self._clock)
+        return most_reliable(replace(self._problem, limits=limits), self._clock, self._memo)
 
     def _try(self, budget: Exact) -> Outcome | None:
         """Move one end to this budget. Returns its best design, if any fits."""
@@ -117,7 +120,7 @@ class _Bisection:
         elif outcome.proven or outcome.ceiling < float(self._target):
             self._too_little = max(self._too_little, Fraction(budget))
         else:
-            self._in_doubt = True
+            self._in_doubt, self._obstacle = True, outcome.obstacle or self._obstacle
         return outcome
 
     def _dearest(self, units: Sequence[int]) -> Exact:
@@ -144,6 +147,8 @@ class _Bisection:
 
     def _shortfall(self, best: Outcome) -> ValueError:
         works = cell_text(float(self._problem.chances(best.counts, quickly=True).works))
+        if best.obstacle:
+            return ValueError(f"the search reached only {works}, because {best.obstacle}")
         if not best.proven:
             return StoppedEarly(f"at a reliability of {works}, short of the target")
         return InfeasibleError(
@@ -156,7 +161,7 @@ class _Bisection:
         last_short, stalled = None, False
         while self._too_little < (cost := self._cost()) - A_HAIR:
             if self._in_doubt or self._clock.expired():
-                return Cheapest(self._enough, False, self._too_little)
+                return Cheapest(self._enough, False, self._too_little, self._obstacle)
             # When two budgets in a row buy the same, there may be nothing in between.
             outcome = self._try(cost - A_HAIR if stalled else (self._too_little + cost) / 2)
             bought = outcome.counts if outcome else None

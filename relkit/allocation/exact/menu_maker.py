@@ -5,10 +5,11 @@ of whole numbers are exact, so rounding never decides whether a design fits.
 """
 
 import math
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -16,7 +17,7 @@ import numpy as np
 from relkit.allocation.exact import ways
 from relkit.allocation.exact.menus import PLACEHOLDER, Menus
 from relkit.allocation.exact.pareto import within
-from relkit.allocation.exact.ways import FEW_WAYS, MOST_WAYS, Shape, TooManyWays
+from relkit.allocation.exact.ways import FEW_WAYS, MOST_WAYS, Memo, Shape, TooManyWays
 from relkit.allocation.problem import Problem, Stage
 from relkit.checks import InfeasibleError
 from relkit.exact_numbers import Exact, plain
@@ -71,7 +72,8 @@ class MenuMaker:
         The most units on each stage's menu so far.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, memo: Memo) -> None:
+        self._memo = memo
         self._stages, self._parts, self._limits = problem.stages, problem.parts, problem.limits
         stages = problem.stages
         self._mixing = [
@@ -91,7 +93,15 @@ class MenuMaker:
         """Double these menus' units, or add fewer where mixing multiplies the ways."""
         for i in indices:
             slower = min(len(self._stages[i].parts), 3) if self._mixing[i] else 1
-            self.length[i] = min(self.length[i] + self.length[i] // slower + 1, self._ceiling[i])
+            wanted = min(self.length[i] + self.length[i] // slower + 1, self._ceiling[i])
+            self.length[i] = wanted if _is_plain(self._stages[i]) else self._most_listed(i, wanted)
+
+    def _most_listed(self, i: int, wanted: int) -> int:
+        """The length nearest to ``wanted`` that can be listed, if any longer one can."""
+        shape, needed = self._shape(i), self._stages[i].needed
+        longer = range(shape.most + 1, wanted + 1)
+        count = bisect(longer, False, key=lambda n: shape._replace(most=n).is_too_large(needed))
+        return longer[count - 1] if count else wanted
 
     def build(self, check: Callable[[], None] = lambda: None) -> Menus:
         """The menus at their present lengths, less the options that cannot fit.
@@ -160,17 +170,12 @@ class MenuMaker:
 
     def _totals(self, i: int, resource: str, check: Callable[[], None]) -> list[Exact]:
         """For a non-linear stage: the use of each count, part after part."""
-        stage, counts = self._stages[i], range(self.length[i] + 2)
-        if len(counts) > MOST_WAYS:
+        stage, most = self._stages[i], self.length[i] + 1
+        if most >= MOST_WAYS:
             raise TooManyWays(stage)
         check()
-        last, totals = stage.max_units or len(counts), []
-        for part in stage.parts:
-            own = [part.use(resource, min(n, last)) for n in counts]
-            if stage.max_units is None and own != sorted(own):
-                raise ValueError(f"in stage {stage.name!r} more units use less: give it max_units")
-            totals += own
-        return totals
+        each = (self._memo.totals(stage, part, resource, most) for part in stage.parts)
+        return list(chain.from_iterable(each))
 
     def _shape(self, i: int) -> Shape:
         stage = self._stages[i]
@@ -200,7 +205,7 @@ class MenuMaker:
         if _is_plain(stage) and self._has_many_mixes(i):
             unit_use = uses.unit[self._part_rows([i])[0]]
             return ways.good_ways(stage, shape.most, unit_use, uses.limits, check)
-        if shape.count_ways() * (shape.parts + stage.needed) > 20 * MOST_WAYS:
+        if shape.is_too_large(stage.needed):
             raise TooManyWays(stage)
         return ways.all_ways(shape)
 
@@ -212,7 +217,7 @@ class MenuMaker:
         if type(self._stages[first].redundancy) is Parallel:
             works, fails = ways.parallel_chances(self._unit_logs[rows], listed)
         else:
-            works, fails = ways.chances(self._stages[first], listed, check)
+            works, fails = self._memo.chances(self._stages[first], listed, check)
         if self._stages[first].linear:
             use = listed @ uses.unit[rows]
         else:

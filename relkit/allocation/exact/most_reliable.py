@@ -16,7 +16,7 @@ from relkit.allocation.exact.menu_maker import MenuMaker
 from relkit.allocation.exact.menus import PLACEHOLDER, Menus
 from relkit.allocation.exact.network_search import search_network
 from relkit.allocation.exact.series_search import search_series
-from relkit.allocation.exact.ways import TooManyWays
+from relkit.allocation.exact.ways import Memo, TooManyWays
 from relkit.allocation.problem import Problem
 from relkit.checks import InfeasibleError
 from relkit.exact_numbers import plain
@@ -28,29 +28,35 @@ class Outcome(NamedTuple):
     counts: list[list[int]]
     proven: bool
     ceiling: float  # no design is more reliable
+    obstacle: TooManyWays | None  # what stopped the proof, if the clock did not
 
 
-def most_reliable(problem: Problem, clock: Clock) -> Outcome:
-    """The best design, or the best that was found before the clock stopped the search."""
-    maker = MenuMaker(problem)
-    menus = maker.build()
+def most_reliable(problem: Problem, clock: Clock, memo: Memo | None = None) -> Outcome:
+    """The best design, or the best that was found before the search had to stop.
+
+    Pass one ``memo`` to every search of the same stages.
+    """
+    memo = memo or Memo()
+    maker = MenuMaker(problem, memo)
+    menus, obstacle = maker.build(), None
     while True:
         best = _search(problem, menus, clock)
         choice, proven = best.choice(), best.proven
         if PLACEHOLDER not in menus.way[choice]:
             break
-        longer = _longer_menus(maker, menus, choice, clock)
-        if longer is None:  # make do with the real options so far
+        try:
+            menus = _longer_menus(maker, menus, choice, clock)
+        except (StoppedEarly, TooManyWays) as error:  # make do with the real options so far
+            obstacle = error if isinstance(error, TooManyWays) else None
             menus = menus.only(np.flatnonzero(menus.way != PLACEHOLDER))
             choice, proven = _search(problem, menus, clock).choice(), False
             break
-        menus = longer
     counts = menus.counts(choice)
     if problem.network is not None:
-        return Outcome(counts, proven, 1 - best.floor)
+        return Outcome(counts, proven, 1 - best.floor, obstacle)
     if proven:
-        counts = _refined(problem, counts, menus.only(choice).losses(), clock)
-    return Outcome(counts, proven, math.exp(-best.floor))
+        counts = _refined(problem, counts, menus.only(choice).losses(), clock, memo)
+    return Outcome(counts, proven, math.exp(-best.floor), obstacle)
 
 
 def _search(problem: Problem, menus: Menus, clock: Clock) -> Best:
@@ -70,8 +76,8 @@ def _search(problem: Problem, menus: Menus, clock: Clock) -> Best:
     raise InfeasibleError(f"no design fits: each limit can be met, but not all at once ({named})")
 
 
-def _longer_menus(maker: MenuMaker, menus: Menus, choice: Choice, clock: Clock) -> Menus | None:
-    """The next menus, or None if there is no time or no room for them."""
+def _longer_menus(maker: MenuMaker, menus: Menus, choice: Choice, clock: Clock) -> Menus:
+    """The next menus. It raises if there is no time or no room for them."""
 
     def check() -> None:
         if clock.expired():
@@ -80,15 +86,12 @@ def _longer_menus(maker: MenuMaker, menus: Menus, choice: Choice, clock: Clock) 
     # Stages that are close to the end of their menus would be next, so they grow too.
     close = np.array(list(map(sum, menus.counts(choice)))) * 1.5 > maker.length
     maker.lengthen(np.flatnonzero((menus.way[choice] == PLACEHOLDER) | close).tolist())
-    try:
-        check()
-        return maker.build(check)
-    except (StoppedEarly, TooManyWays):
-        return None
+    check()
+    return maker.build(check)
 
 
 def _refined(
-    problem: Problem, counts: list[list[int]], losses: np.ndarray, clock: Clock
+    problem: Problem, counts: list[list[int]], losses: np.ndarray, clock: Clock, memo: Memo
 ) -> list[list[int]]:
     """Solve again for the stages whose losses vanish beside the others in a float."""
     is_faint = losses < _FAINT * losses.sum()
@@ -103,7 +106,7 @@ def _refined(
     }
     try:
         with clock.reporting(lambda: "settling the stages that almost never fail"):
-            finer = most_reliable(replace(part, limits=left), clock)
+            finer = most_reliable(replace(part, limits=left), clock, memo)
     except StoppedEarly:
         return counts
     refined = dict(zip(faint, finer.counts)) if finer.proven else {}

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from relkit.allocation.exact.pareto import pareto
-from relkit.allocation.problem import ExactLimits, Stage
-from relkit.exact_numbers import PRECISE
+from relkit.allocation.problem import ExactLimits, Part, Stage
+from relkit.exact_numbers import PRECISE, Exact
 
 FEW_WAYS = 500
 MOST_WAYS = 200_000
@@ -43,6 +43,14 @@ class Shape(NamedTuple):
         if not mixing:
             return parts * (most - least + 1)
         return math.comb(most + parts, parts) - math.comb(least + parts - 1, parts)
+
+    def is_too_large(self, needed: int) -> bool:
+        """Whether the ways would take too long to work out, with so many units needed.
+
+        A mix sums a term for each unit needed. Like units sum only a tail of their law.
+        """
+        terms = needed if self.mixing else math.isqrt(needed)
+        return self.count_ways() * (self.parts + terms) > 20 * MOST_WAYS
 
 
 def most_useful(stage: Stage, limits: ExactLimits) -> int:
@@ -109,10 +117,43 @@ def parallel_chances(unit_logs: np.ndarray, ways: np.ndarray) -> tuple[np.ndarra
     return -np.expm1(log_fails), np.exp(log_fails)
 
 
-def chances(
+class Memo:
+    """What is slow to work out about the stages of one problem.
+
+    Menus grow, and a target or a frontier solves under many limits. Each time the ways
+    and the counts start alike, so only the new ones at the end are worked out.
+    """
+
+    def __init__(self) -> None:
+        self._chances: dict[str, tuple[np.ndarray, np.ndarray]] = {}
+        self._totals: dict[tuple[str, str, str], list[Exact]] = {}
+
+    def chances(
+        self, stage: Stage, ways: np.ndarray, check: Callable[[], None]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """R and F of each way from :func:`all_ways`. ``check`` may raise, to give up."""
+        works, fails = self._chances.get(stage.name, (np.empty(0), np.empty(0)))
+        if len(works) < len(ways):
+            more_works, more_fails = _chances(stage, ways[len(works) :], check)
+            works, fails = np.append(works, more_works), np.append(fails, more_fails)
+            self._chances[stage.name] = works, fails
+        return works[: len(ways)], fails[: len(ways)]
+
+    def totals(self, stage: Stage, part: Part, resource: str, most: int) -> list[Exact]:
+        """The use of no units of a part, of one, and so on up to ``most``."""
+        totals = self._totals.setdefault((stage.name, part.name, resource), [0])
+        for count in range(len(totals), most + 1):
+            total = part.use(resource, min(count, stage.max_units or count))
+            if stage.max_units is None and total < totals[-1]:
+                raise ValueError(f"in stage {stage.name!r} more units use less: give it max_units")
+            totals.append(total)
+        return totals[: most + 1]
+
+
+def _chances(
     stage: Stage, ways: np.ndarray, check: Callable[[], None]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """R and F of each way, for any kind of stage. ``check`` may raise, to give up."""
+    """R and F of each way, for any kind of stage."""
     works, fails = np.empty(len(ways)), np.empty(len(ways))
     redundancy = stage.redundancy
     # Ways that begin alike come together, so that the rule can reuse its work.

@@ -5,6 +5,7 @@ import pytest
 from enumeration import every_design, random_problem, use_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import relkit as rk
 from relkit.allocation.exact import branch_and_bound, network_search, series_search
@@ -111,6 +112,42 @@ def test_search_is_exact_when_memory_forces_small_batches(monkeypatch, seed, pat
     designs = every_design(stages, limits, paths=paths)
     design = rk.allocate(stages, limits, structure=paths)
     assert design.optimal and designs[design.part_counts] == max(designs.values())
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(
+        st.tuples(st.integers(30, 99), st.integers(1, 9), st.integers(1, 2), st.integers(1, 25)),
+        min_size=1,
+        max_size=4,
+    ),
+    st.floats(1, 3.5),
+)
+def test_runs_of_identical_stages_under_one_limit(kinds, spending):
+    rows = [(r / 100, c, needed) for r, c, needed, copies in kinds for _ in range(copies)]
+    budget = int(spending * sum(c * needed for _, c, needed in rows))
+    table = np.ones(budget + 1)  # the best reliability within each budget
+    for r, c, needed in rows:
+        chances = stats.binom.sf(needed - 1, range(6), r)
+        table = np.max(
+            [p * np.pad(table, (m * c, 0))[: budget + 1] for m, p in enumerate(chances)], 0
+        )
+    stages = [rk.Stage(i, r, c, needed=k, max_units=5) for i, (r, c, k) in enumerate(rows)]
+    design = rk.allocate(stages, {"cost": budget})
+    assert design.optimal and design.reliability == pytest.approx(table[-1], rel=1e-12, abs=0)
+    assert design.used["cost"] == (table >= table[-1] * (1 - 1e-12)).argmax()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_leap_picks_the_same_twins_as_single_steps(monkeypatch, seed):
+    rng = np.random.default_rng(seed)
+    kinds = rng.integers([5, 1], [10, 4], (3, 2))
+    rows = kinds[rng.integers(3, size=60)].tolist()
+    stages = [rk.Stage(i, r / 10, c, max_units=5) for i, (r, c) in enumerate(rows)]
+    limits = {"cost": int(rng.uniform(1.2, 4) * sum(c for _, c in rows))}
+    leaping = rk.allocate(stages, limits)
+    monkeypatch.setattr(series_search, "_SHORT_RUN", len(stages))
+    assert rk.allocate(stages, limits) == leaping
 
 
 @pytest.mark.parametrize("widths", [series_search._WIDTHS, (1, 2, None)])

@@ -3,10 +3,13 @@ import math
 import pickle
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from enumeration import random_stages
+from scipy import stats
 
 import relkit as rk
+from relkit.allocation.exact import ways
 
 
 @pytest.mark.parametrize(
@@ -70,6 +73,50 @@ def test_any_unit_of_money(unit):
     stages = [rk.Stage(r, r, c * unit) for r, c in [(0.5, 2), (0.7, 3), (0.6, 1)]]
     assert rk.allocate(stages, {"cost": 11 * unit}).counts == (3, 1, 2)
     assert rk.stage_tables(stages, 11 * unit).design.counts == (3, 1, 2)
+
+
+def test_thousands_of_like_units_needed():
+    stages = [rk.Stage("a", 0.75, 1, needed=3500), rk.Stage("b", 0.9, 1)]
+    design = rk.allocate(stages, {"cost": 4900}, progress=False)
+    others = np.arange(1, 100)
+    each = stats.binom(4900 - others, 0.75).sf(3499) * (1 - 0.1**others)
+    assert design.optimal and design.counts[1] == others[each.argmax()]
+    assert design.reliability == pytest.approx(each.max(), rel=1e-12)
+
+
+def test_a_target_asks_for_each_non_linear_cost_once():
+    asked = []
+
+    def cost(units):
+        asked.append(units)
+        return units**1.1
+
+    design = rk.allocate([rk.Stage("a", 0.01, cost)], target=0.99995, progress=False)
+    assert design.optimal and design.counts == (math.ceil(math.log(0.00005, 0.99)),)
+    assert len(asked) < 3 * design.counts[0]
+
+
+@pytest.fixture
+def wide_stage(monkeypatch):
+    """A stage whose mixes can be listed up to 48 units, and no further."""
+    monkeypatch.setattr(ways, "MOST_WAYS", 250)
+    return rk.Stage("wide", parts=[rk.Part("x", 0.05, 1), rk.Part("y", 0.04, 2)], needed=2)
+
+
+def test_menus_cut_for_size_are_explained(wide_stage):
+    with pytest.warns(UserWarning, match="not proven optimal, because stage 'wide' can be filled"):
+        design = rk.allocate([wide_stage], {"cost": 90})
+    assert not design.optimal and design.part_counts == ((48, 0),)
+    assert design.bound >= stats.binom(90, 0.05).sf(1)
+
+
+def test_menus_cut_for_size_are_explained_with_a_target(wide_stage):
+    with pytest.raises(ValueError, match="because stage 'wide' can be filled in too many ways"):
+        rk.allocate([wide_stage], {"cost": 90}, target=0.9)
+    dear = rk.Stage("dear", parts=[rk.Part("poor", 0.8, 1), rk.Part("good", 1, 500)], max_units=1)
+    with pytest.warns(UserWarning, match="because stage 'wide'"):
+        design = rk.allocate([wide_stage, dear], target=0.65)
+    assert not design.optimal and design.reliability >= 0.65 and design.bound < design.used["cost"]
 
 
 def test_a_lavish_budget_ends(thesis):
