@@ -10,16 +10,22 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from relkit.block import Block, Logs, Onset, area_under, as_block
-from relkit.checks import is_list, whole
+from relkit.checks import is_list, non_negative, whole
 from relkit.deferred import is_symbolic, sp
 from relkit.structures import decisions
 from relkit.structures.decisions import FAILED, WORKS, Layer
 from relkit.structures.importance import exact_importances, importances
-from relkit.structures.polynomials import expanded, expands_well
+from relkit.structures.polynomials import (
+    check_length,
+    expanded,
+    expands_well,
+    lengthened,
+    shortened,
+)
 from relkit.structures.symbolic_mttf import symbolic_mttf
 
 if TYPE_CHECKING:
-    from relkit.block import Scalar, Time, Value
+    from relkit.block import Measure, Scalar, Time, Value
 
 T = TypeVar("T")
 
@@ -51,7 +57,8 @@ class Structure(Block):
                 "an MTTF needs a block that depends on time, such as Exponential(1000)"
             )
         if self.symbolic:
-            return symbolic_mttf(self.in_terms_of, lambda units: area_under(series(*units)))
+            size = len(list(self.units()))
+            return symbolic_mttf(self.in_terms_of, size, lambda units: area_under(series(*units)))
         return area_under(self)
 
     def own_time(self) -> sp.Expr:
@@ -59,7 +66,23 @@ class Structure(Block):
         return next(timed, self.blocks[0]).own_time()
 
     def formula(self, t: sp.Expr) -> sp.Expr:
-        return self.in_terms_of(lambda unit: unit.formula(t))
+        return self.in_terms_of(lambda unit: lengthened(unit.formula(t), self.degree))
+
+    @cached_property
+    def degree(self) -> int:
+        """The most units that are multiplied out together in the formula."""
+        return len(list(self.units()))
+
+    def _symbolic_measure(self, measure: Measure, t: Time) -> Value:
+        """As for any block, with care for a long formula."""
+        if not self.depends_on_time and t is None and measure == "reliability":
+            return shortened(self.formula(self.own_time()))  # to search it for t would be slow
+        if is_list(t):
+            times = np.asarray(t, dtype=object)
+            return _as_array([self._symbolic_measure(measure, x) for x in times.flat], times.shape)
+        if isinstance(t, float | np.floating):
+            t = lengthened(non_negative(t, "t"), self.degree)
+        return shortened(super()._symbolic_measure(measure, t))
 
     def in_terms_of(self, reliability_of: Callable[[Block], sp.Expr]) -> sp.Expr:
         """R as an expression, given one for each innermost block."""
@@ -77,6 +100,9 @@ class Structure(Block):
             yield from block.units() if isinstance(block, Structure) else [block]
 
     def _combine(self, reliabilities: Sequence[sp.Expr], expand: bool) -> sp.Expr:
+        if not expand:
+            check_length(self.layers)
+
         def system(parts: Sequence[sp.Expr]) -> list[sp.Expr]:
             return [decisions.chance_of(WORKS, self.layers, [(r, 1 - r) for r in parts])]
 
@@ -105,19 +131,16 @@ class Structure(Block):
     def _at_each_time(self, times: np.ndarray) -> dict[Hashable, Value]:
         """The importances of a structure with symbols in it, as arrays."""
         each = [self.importance(moment) for moment in times.ravel().tolist()]
-        found: dict[Hashable, Value] = {}
-        for key in each[0] if each else self.importance():
-            values = [sp.sympify(importance[key]) for importance in each]
-            kind = object if any(value.free_symbols for value in values) else float
-            found[key] = np.array(values, dtype=kind).reshape(times.shape)
-        return found
+        keys = each[0] if each else self.importance()
+        return {key: _as_array([found[key] for found in each], times.shape) for key in keys}
 
     def _block_importances(self, t: Time) -> list[Value]:
         """The importance of each of ``blocks``."""
         works = self._of_each(lambda block: block.reliability(t))
         if self.symbolic or is_symbolic(t):
             expand = expands_well(unit.reliability(t) for unit in self.units())
-            return self._slopes(list(map(sp.sympify, works)), expand)
+            slopes = self._slopes([lengthened(x, self.degree) for x in works], expand)
+            return list(map(shortened, slopes))
         if not any(isinstance(value, float | np.ndarray) for value in works):
             return exact_importances(self.layers, works)
         fails = self._of_each(lambda block: block.unreliability(t))
@@ -126,8 +149,10 @@ class Structure(Block):
         return list(found) if is_list(t) else found.tolist()
 
     def _slopes(self, reliabilities: Sequence[sp.Expr], expand: bool) -> list[sp.Expr]:
-        slopes = partial(exact_importances, self.layers)
-        return expanded(slopes, reliabilities) if expand else slopes(reliabilities)
+        if expand:
+            return expanded(partial(exact_importances, self.layers), reliabilities)
+        check_length(self.layers)
+        return exact_importances(self.layers, reliabilities)
 
     def _by_unit(self, of_blocks: Sequence[Value], t: Time) -> dict[Hashable, Value]:
         """By the chain rule, a unit's importance is its block's times its own within it."""
@@ -168,6 +193,12 @@ class Structure(Block):
         return np.unique(np.concatenate([block.landmarks() for block in self.blocks]))
 
 
+def _as_array(values: Sequence[Value], shape: tuple[int, ...]) -> np.ndarray:
+    """An array of floats, unless some value has a symbol in it."""
+    has_symbols = any(getattr(value, "free_symbols", None) for value in values)
+    return np.array(values, dtype=object if has_symbols else float).reshape(shape)
+
+
 class KOfN(Structure):
     """At least ``needed`` of the blocks must work: all in series, and one in parallel."""
 
@@ -193,6 +224,12 @@ class KOfN(Structure):
     @cached_property
     def layers(self) -> list[Layer]:
         return decisions.threshold_layers(self.needed, len(self.blocks))
+
+    @cached_property
+    def degree(self) -> int:
+        if self.needed not in (1, len(self.blocks)):
+            return super().degree
+        return max(block.degree if isinstance(block, Structure) else 1 for block in self.blocks)
 
     def _combine(self, reliabilities: Sequence[sp.Expr], expand: bool) -> sp.Expr:
         if self.needed == len(self.blocks):

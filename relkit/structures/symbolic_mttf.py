@@ -2,69 +2,105 @@
 
 R(t) is a polynomial in the units' own R_i(t), so its integral is a weighted sum of
 integrals of products. Each product is a series system, and is integrated by the surest
-means: the unit's known mean, numbers, or sympy. sympy can take a wrong branch of a
+means: a closed form, the unit's known mean, numbers, or sympy. sympy can take a wrong branch of a
 logarithm, so its answer is tried at one point before it is believed.
 """
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from relkit.block import Block, Curve, time_symbol
 from relkit.deferred import sp
 from relkit.lifetimes import Exponential, Weibull
+from relkit.structures.polynomials import lengthened, shortened
 from relkit.structures.standby import Standby
+
+_FEW_TERMS = 7
+_HEAVIEST = 10**7  # weight of a term that is known only as a float
 
 
 def symbolic_mttf(
     in_terms_of: Callable[[Callable[[Block], sp.Expr]], sp.Expr],
+    size: int,
     numeric_mttf: Callable[[Sequence[Block]], float],
 ) -> sp.Expr:
-    """The MTTF of a structure, given its ``in_terms_of`` and a way for units in series."""
+    """The MTTF of a structure of ``size`` units, given a way for units in series."""
     stand_ins: dict[Block, sp.Expr] = {}
+    curves: dict[sp.Expr, Block] = {}
 
     def stand_in(unit: Block) -> sp.Expr:
         if not unit.depends_on_time:
-            return unit.formula(time_symbol())
+            return lengthened(unit.formula(time_symbol()), size)
+        if isinstance(unit, Curve):  # equal curves are one kind of unit
+            unit = curves.setdefault(unit.expression, unit)
         return stand_ins.setdefault(unit, sp.Dummy())
 
     polynomial = sp.Poly(in_terms_of(stand_in), *stand_ins.values(), domain=sp.EX)
-    total = sp.S.Zero
+    terms = []
     for powers, weight in polynomial.terms():
         if weight == 0:
             continue
         units = [unit for unit, power in zip(stand_ins, powers) for _ in range(power)]
-        life = _series_mttf(units, numeric_mttf) if units else sp.oo
+        life = _gamma_integral(units, size) if units else sp.oo
+        if life is None:
+            life = _series_mttf(units, numeric_mttf)
+            _check_rounding(weight, life)
         if life == sp.oo:  # the system outlives each of these products
             return sp.oo
-        total += weight * life
-    return sp.simplify(total)
+        terms.append(weight * life)
+    # Over one denominator, a long sum is slow to find and no easier to read.
+    tidy = sp.simplify if len(terms) <= _FEW_TERMS else sp.factor_terms
+    return shortened(tidy(sp.Add(*terms)))
+
+
+def _check_rounding(weight: sp.Expr, life: sp.Expr) -> None:
+    if life.has(sp.Float) and max(map(abs, weight.as_coefficients_dict().values())) > _HEAVIEST:
+        raise ValueError(
+            "with so many units of these laws, the terms of a symbolic MTTF would cancel and "
+            "leave only rounding error: give numbers in place of the symbols"
+        )
+
+
+def _gamma_integral(units: Sequence[Block], size: int) -> sp.Expr | None:
+    """The MTTF of units in series, if together they have R = exp(-wear * t**shape)."""
+    if not all(isinstance(unit, Exponential | Weibull | Curve) for unit in units):
+        return None
+    t, wear, shapes = time_symbol(), sp.S.Zero, set()
+    for unit, count in Counter(units).items():
+        curve = lengthened(unit.formula(t), size)
+        if not isinstance(curve, sp.exp):
+            return None
+        factor, shape = sp.expand_power_base(-curve.exp, force=True).as_coeff_exponent(t)
+        if factor.has(t) or factor.is_positive is False or shape.is_positive is False:
+            return None
+        wear += count * factor
+        shapes.add(shape)
+    return sp.gamma(1 + 1 / shape) * wear ** (-1 / shape) if len(shapes) == 1 else None
 
 
 def _series_mttf(
     units: Sequence[Block], numeric_mttf: Callable[[Sequence[Block]], float]
 ) -> sp.Expr:
-    """The MTTF of some units in series."""
+    """The MTTF of any units in series."""
     t = time_symbol()
-    shapes = {_shape(unit) for unit in units}
-    tabulated = len(shapes) == 1 and None not in shapes  # a gamma integral
+    tabulated = all(map(_is_exponential, units))
     if not tabulated and len(units) == 1 and not isinstance(units[0], Curve):
         return sp.sympify(units[0].mttf())
     if not tabulated and not any(unit.symbolic for unit in units):
         return sp.sympify(numeric_mttf(units))
     curve = sp.Mul(*(unit.formula(t) for unit in units))
     found = sp.integrate(sp.expand(curve), (t, 0, sp.oo))
-    if shapes == {1} or _is_plausible(found, curve):
+    if tabulated or _is_plausible(found, curve):
         return found
     return sp.Integral(curve, (t, 0, sp.oo))
 
 
-def _shape(unit: Block) -> sp.Expr | None:
-    """The power of t in the exponent of R, for the laws that have one."""
-    if isinstance(unit, Weibull):
-        return unit.shape
+def _is_exponential(unit: Block) -> bool:
+    """Whether R is made of exponentials and powers of t, which sympy integrates surely."""
     inner = unit.blocks if isinstance(unit, Standby) else [unit]
-    return 1 if all(isinstance(block, Exponential) for block in inner) else None
+    return all(isinstance(block, Exponential) for block in inner)
 
 
 def _is_plausible(integral: sp.Expr, curve: sp.Expr) -> bool:
