@@ -27,6 +27,14 @@ def exact(paths, p, **changes):
     return chance(lambda up: any(set(path) <= up for path in paths), p | changes)
 
 
+def connected(links, p, terminals):
+    def event(up):
+        groups = nx.connected_components(nx.Graph([tuple(links[i]) for i in up]))
+        return any(set(terminals) <= group for group in groups)
+
+    return chance(event, p)
+
+
 def cuts_of(paths):
     return ["".join(sorted(cut)) for cut in rk.Network(paths).cut_sets()]
 
@@ -80,6 +88,7 @@ def test_other_parameters_flow_through(links, p, c, budget):
     paths = [[name for *_, name in route] for route in routes]
     assert ran["R"] == pytest.approx(exact(paths, p))
     assert ran["up"] == pytest.approx(exact(paths, p, B=1))
+    assert ran["joined"].reliability() == pytest.approx(connected(links, p, "stab"))
     assert ran["lower"] <= ran["R"] <= ran["upper"]
     for i in links:
         assert ran["ranks"][i] == pytest.approx(importances(paths, p, i))
@@ -165,11 +174,28 @@ def computer_exercise_numbers():
     return [routers.importance(), reliability, brute_force(PATHS, P, C, 12, range(1, 5))[1]]
 
 
+def real_network_numbers():
+    supply = exact(["x", "yz"], {"x": 0.8, "y": 0.9, "z": 0.9})
+    by_terminals = [
+        connected(LINKS, P | {"E": e}, nodes) for nodes in ("sta", "stab") for e in (0, 0.9, 1)
+    ]
+    ring = [math.prod(P[i] for i in "ABCD"), sum(1 / P[i] - 1 for i in "ABCD")]
+    b_cut_off = chance(lambda up: up - {"E"} == {"A", "C"}, P)
+    junctions = exact(["AaC", "BbD", "AaEbD", "BbEaC"], P | {"a": 0.95, "b": 0.95})
+    rings = [
+        connected(dict(enumerate(links)), dict.fromkeys(range(len(links)), 0.9), "".join(links))
+        for links in map(str.split, ["ab bc ca", "ab bc ca cd de ec", "ab bc cd de ea"])
+    ]
+    reduced = [0.9**2, supply, supply * exact(PATHS, P)]
+    return [reduced, by_terminals, ring, b_cut_off, 0.95, 0.05, junctions, rings, 0.9**3, 0.9**5]
+
+
 def test_the_numbers_in_the_prose():
     values = [
         reliability_numbers(),
         importance_numbers(),
         design_numbers(),
+        real_network_numbers(),
         pencil_exercise_numbers(),
         computer_exercise_numbers(),
     ]
