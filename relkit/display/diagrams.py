@@ -100,7 +100,7 @@ def _block_shape(block: Block) -> Shape:
         return box(_unit_label(block))
     shapes = [_block_shape(inner) for inner in block.blocks]
     if isinstance(block, Standby):
-        return in_parallel(shapes, "cold standby")
+        return in_parallel(shapes, "\n".join(block.describe()))
     if block.needed == len(shapes):
         return in_series(shapes)
     return in_parallel(shapes, f"{block.needed} of {len(shapes)}" if block.needed > 1 else "")

@@ -11,6 +11,7 @@
 ``sweep``             builds a graph's diagram without listing its paths
 ``connection``        the states of that sweep
 ``distinct``          merges the equal ones
+``minimal_sets``      the minimal paths and cuts, from the diagram
 ``importance``        how much each part matters, from the diagram
 ``polynomials``       the diagram's passes on symbols
 ``symbolic_mttf``     the mean life of a structure that has symbols in it

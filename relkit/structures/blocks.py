@@ -25,18 +25,27 @@ from relkit.structures.polynomials import (
 from relkit.structures.symbolic_mttf import symbolic_mttf
 
 if TYPE_CHECKING:
-    from relkit.block import Measure, Scalar, Time, Value
+    from relkit.block.base import Measure, Scalar, Time, Value
+    from relkit.block.distributions import ScipyLaw
 
-T = TypeVar("T")
+Given = TypeVar("Given")
+Found = TypeVar("Found")
+
+
+def _for_each(work: Callable[[Given], Found], items: Sequence[Given]) -> list[Found]:
+    """As ``map``, but an item that is given many times is worked on once."""
+    distinct = {id(item): item for item in items}
+    found = {key: work(item) for key, item in distinct.items()}
+    return [found[id(item)] for item in items]
 
 
 class Structure(Block):
     """Independent blocks, and a decision diagram that says which of them must work."""
 
-    def __init__(self, blocks: Sequence[Block | Scalar]) -> None:
+    def __init__(self, blocks: Sequence[Block | Scalar | ScipyLaw]) -> None:
         if not blocks:
             raise ValueError("a structure needs at least one block")
-        self.blocks = tuple(map(as_block, blocks))
+        self.blocks = tuple(_for_each(as_block, blocks))
         self.depends_on_time = any(block.depends_on_time for block in self.blocks)
         self.symbolic = any(block.symbolic for block in self.blocks)
 
@@ -44,12 +53,6 @@ class Structure(Block):
     def layers(self) -> list[Layer]:
         """The decision diagram, in which part i is ``blocks[i]``."""
         raise NotImplementedError
-
-    def _of_each(self, measure: Callable[[Block], T]) -> list[T]:
-        """A measure of each block. One that is given many times is measured once."""
-        distinct = {id(block): block for block in self.blocks}
-        found = {key: measure(block) for key, block in distinct.items()}
-        return [found[id(block)] for block in self.blocks]
 
     def mttf(self) -> Scalar:
         if not self.depends_on_time:
@@ -136,14 +139,14 @@ class Structure(Block):
 
     def _block_importances(self, t: Time) -> list[Value]:
         """The importance of each of ``blocks``."""
-        works = self._of_each(lambda block: block.reliability(t))
+        works = _for_each(lambda block: block.reliability(t), self.blocks)
         if self.symbolic or is_symbolic(t):
             expand = expands_well(unit.reliability(t) for unit in self.units())
             slopes = self._slopes([lengthened(x, self.degree) for x in works], expand)
             return list(map(shortened, slopes))
         if not any(isinstance(value, float | np.ndarray) for value in works):
             return exact_importances(self.layers, works)
-        fails = self._of_each(lambda block: block.unreliability(t))
+        fails = _for_each(lambda block: block.unreliability(t), self.blocks)
         rows = (np.array(each, dtype=float).reshape(len(each), -1) for each in (works, fails))
         found = importances(self.layers, *rows).reshape(len(works), *np.shape(works[0]))
         return list(found) if is_list(t) else found.tolist()
@@ -170,14 +173,14 @@ class Structure(Block):
         return found
 
     def chances(self, t: np.ndarray) -> tuple[Value, Value]:
-        parts = self._of_each(lambda block: block.chances(t))
+        parts = _for_each(lambda block: block.chances(t), self.blocks)
         return (
             decisions.chance_of(WORKS, self.layers, parts),
             decisions.chance_of(FAILED, self.layers, parts),
         )
 
     def logs(self, t: np.ndarray) -> Logs:
-        logs = decisions.logs_of(self.layers, self._of_each(lambda block: block.logs(t)))
+        logs = decisions.logs_of(self.layers, _for_each(lambda block: block.logs(t), self.blocks))
         # A part's infinite hazard at 0 may meet a weight of 0: only the limit can tell.
         if (t == 0).any() and any(block.onset().power < 1 for block in self.blocks):
             limit = self.onset().density / np.exp(logs.works)
@@ -202,7 +205,7 @@ def _as_array(values: Sequence[Value], shape: tuple[int, ...]) -> np.ndarray:
 class KOfN(Structure):
     """At least ``needed`` of the blocks must work: all in series, and one in parallel."""
 
-    def __init__(self, needed: int, blocks: Sequence[Block | Scalar]) -> None:
+    def __init__(self, needed: int, blocks: Sequence[Block | Scalar | ScipyLaw]) -> None:
         if any(map(is_list, blocks)):
             raise ValueError(
                 "a block's reliability must be a number, not a list: give the blocks one "
@@ -245,12 +248,13 @@ class KOfN(Structure):
         return [sp.Mul(*factors[:i], *factors[i + 1 :]) for i in range(len(factors))]
 
 
-def series(*blocks: Block | Scalar) -> Structure:
+def series(*blocks: Block | Scalar | ScipyLaw) -> Structure:
     r"""A system that needs all of its blocks: :math:`R = \prod_i R_i`.
 
     A block is a probability, a sympy expression (in which a symbol named ``t`` is
-    time), a lifetime or another structure. Blocks fail independently, and a block
-    that is given twice stands for two units of that kind.
+    time), a lifetime, a continuous scipy distribution or another structure.
+    Blocks fail independently, and a block that is given twice stands for two units of
+    that kind.
 
     Examples
     --------
@@ -260,7 +264,7 @@ def series(*blocks: Block | Scalar) -> Structure:
     return KOfN(len(blocks), blocks)
 
 
-def parallel(*blocks: Block | Scalar) -> Structure:
+def parallel(*blocks: Block | Scalar | ScipyLaw) -> Structure:
     r"""A system that needs any one of its blocks: :math:`R = 1 - \prod_i (1 - R_i)`.
 
     Examples
@@ -272,7 +276,7 @@ def parallel(*blocks: Block | Scalar) -> Structure:
     return KOfN(1, blocks)
 
 
-def k_of_n(k: int, *blocks: Block | Scalar) -> Structure:
+def k_of_n(k: int, *blocks: Block | Scalar | ScipyLaw) -> Structure:
     """A system that needs at least ``k`` of its blocks, which may differ.
 
     Examples

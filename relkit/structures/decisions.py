@@ -9,7 +9,7 @@ works". Conditioning on the part, which is independent of the rest, gives
 
 so one pass from the last layer to the first evaluates any structure. The pass never
 subtracts, and so keeps the digits of a tiny R or F. The other functions here are the
-same pass on logarithms, on leading terms and on sets.
+same pass on logarithms and on leading terms.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     Chance: TypeAlias = float | Decimal | np.ndarray | sp.Expr
 
 FAILED, WORKS, ROOT = 0, 1, 2
-MOST_SETS = 200_000
+_MOST_PATHS = 1_000_000  # in all the states of one layer
 
 Paths: TypeAlias = frozenset[frozenset[int]]
 
@@ -105,7 +105,7 @@ def path_layers(paths: Iterable[frozenset[int]], order: Iterable[int]) -> list[L
             up.append(node.setdefault(frozenset([*shortened, *needed]), len(node)))
         layers.append(_layer(part, down, up))
         states = list(node)[ROOT:]
-        if sum(map(len, states)) > 5 * MOST_SETS:
+        if sum(map(len, states)) > _MOST_PATHS:
             raise ValueError("these paths overlap in too many ways: give a graph")
     return layers
 
@@ -199,19 +199,3 @@ def onset_of(
         works = part_works * works[up] + part_fails * works[down]
         fails = part_works * fails[up] + part_fails * fails[down]
     return Onset(float(size[ROOT]), float(power[ROOT]))
-
-
-def minimal_sets(end: int, layers: Sequence[Layer]) -> list[frozenset[int]]:
-    """The least sets of parts that decide for WORKS (paths) or for FAILED (cuts)."""
-    found: list[set[frozenset[int]]] = [set(), set()]
-    found[end] = {frozenset()}
-    for part, down, up in reversed(layers):
-        without, with_it = (down, up) if end == WORKS else (up, down)
-        below, found, total = found, [], 0
-        for a, b in zip(without, with_it):
-            # In a coherent system a set that is not minimal here is in both branches.
-            found.append(below[a] | {s | {part} for s in below[b] - below[a]})
-            total += len(found[-1])
-            if total > MOST_SETS:
-                raise ValueError(f"there are too many sets to list: over {MOST_SETS}")
-    return list(found[ROOT])

@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, TypeAlias
 
 from relkit.block import Block
+from relkit.block.distributions import is_distribution
 from relkit.checks import is_list, is_number, listing, warn
 from relkit.deferred import is_symbolic, nx
 from relkit.structures.mesh import Link, Mesh
@@ -44,7 +45,7 @@ def _split_edge(edge: object) -> tuple[object, object, object, dict[str, object]
 
 def _is_reliability(item: object) -> bool:
     """Whether an edge's third item is a reliability. Whole numbers may be keys."""
-    if isinstance(item, Block) or is_symbolic(item):
+    if isinstance(item, Block) or is_symbolic(item) or is_distribution(item):
         return True
     return is_number(item) and not isinstance(item, Integral)
 

@@ -7,20 +7,23 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
-from relkit.block import Block, Fixed, as_block
+from relkit.block import Block, Fixed
 from relkit.checks import is_list, listing, warn
 from relkit.deferred import sp
 from relkit.structures import decisions
 from relkit.structures.blocks import Structure
 from relkit.structures.decisions import FAILED, WORKS, Layer
 from relkit.structures.graphs import PartsGraph
+from relkit.structures.minimal_sets import minimal_sets
 from relkit.structures.sweep import connection_layers
 
 if TYPE_CHECKING:
     from relkit.block import Scalar, Time, Value
+    from relkit.block.distributions import ScipyLaw
     from relkit.structures.graphs import GivenGraph, Terminals
 
-    GivenBlocks: TypeAlias = Mapping[Hashable, Block | Scalar] | Block | Scalar | None
+    GivenBlock: TypeAlias = Block | Scalar | ScipyLaw
+    GivenBlocks: TypeAlias = Mapping[Hashable, GivenBlock] | GivenBlock | None
 
 Path: TypeAlias = tuple[Hashable, ...]
 
@@ -117,7 +120,7 @@ class Network(Structure):
         if blocks is None:
             blocks = _symbols_for(self.parts)
         elif not isinstance(blocks, Mapping):
-            blocks = dict.fromkeys(self.parts, as_block(blocks))
+            blocks = dict.fromkeys(self.parts, blocks)
         if missing := [part for part in self.parts if part not in blocks]:
             raise ValueError(f"no reliability is given for {listing(missing)}")
         known = set(self.parts)
@@ -190,7 +193,7 @@ class Network(Structure):
         return decisions.path_layers(map(frozenset, numbered), _asking_order(numbered, len(index)))
 
     def _minimal_sets(self, end: int) -> list[Path]:
-        sets = [sorted(s) for s in decisions.minimal_sets(end, self.layers)]
+        sets = [sorted(s) for s in minimal_sets(end, self.layers)]
         sets.sort(key=lambda s: (len(s), s))
         return [tuple(self.parts[i] for i in s) for s in sets]
 

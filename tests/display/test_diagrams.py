@@ -79,3 +79,9 @@ def test_several_terminals_are_marked():
     marked = [text.get_text() for text in figure.axes[0].texts if "terminal" in text.get_text()]
     assert [text[0] for text in marked] == ["1", "2", "4"] and overlaps(figure) == []
     assert "connect the nodes 1, 2, 4" in figure.get_label()
+
+
+def test_a_standby_group_says_how_its_spares_wait():
+    unit = rk.Exponential(10)
+    text = text_of(block_diagram(rk.standby(unit, unit, switch=0.95, dormant=0.2)))
+    assert "warm" in text and "0.95" in text and "cold" not in text

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import sympy as sp
+from scipy import stats
 
 import relkit as rk
 
@@ -48,6 +49,12 @@ def test_the_third_item_of_an_edge_is_its_reliability(number):
     edges = [("s", "a", number(0.9)), ("a", "t", number(0.8)), ("s", "t", number(0.7))]
     assert reliability(edges) == pytest.approx(0.916)
     assert reliability(dict(zip("ABC", edges))) == pytest.approx(0.916)
+
+
+def test_the_third_item_may_be_a_scipy_law():
+    law = stats.lognorm(0.5)
+    network = rk.Network.from_graph([("s", "t", law)] * 2, "s", "t")
+    assert network.unreliability(1.5) == pytest.approx(law.cdf(1.5) ** 2)
 
 
 def test_a_perfect_link_among_reliabilities():

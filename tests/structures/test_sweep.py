@@ -171,6 +171,13 @@ def test_a_backbone_with_hubs_against_a_simulation(terminals):
     assert abs(wins / 1000 - network.reliability()) < 4 * spread
 
 
+def test_sets_are_counted_before_they_are_listed():
+    network = rk.Network.from_graph(routes(20), "s", "t", 0.9)
+    assert len(network.path_sets()) == 20
+    with pytest.raises(ValueError, match=f"too many sets to list: {4**20:,}"):
+        network.cut_sets()
+
+
 def test_all_terminals_count_the_spanning_trees():
     graph = nx.petersen_graph()
     trees = rk.Network.from_graph(graph, blocks=0.9, terminals="all").path_sets()
