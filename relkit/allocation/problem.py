@@ -27,7 +27,7 @@ Limits: TypeAlias = Mapping[str, float | Exact]
 ExactLimits: TypeAlias = Mapping[str, Exact]
 GivenStructure: TypeAlias = Network | Collection[Iterable[Hashable]] | None
 
-_NEAR_ONE = Decimal("0.999999999999")
+_NEAR_ONE = Decimal("0.999999999999")  # below it, 1 - R keeps all but 12 of its 90 digits
 _LARGE_DIAGRAM = 50_000  # nodes; from there decimal arithmetic takes a noticeable time
 
 
@@ -172,7 +172,7 @@ class Stage:
                 f"stage {name!r} needs either a reliability and its cost, or parts=[Part(...), ...]"
             )
         try:
-            needed, cold = whole(needed, "needed", least=1), flag(cold, "cold")
+            needed, cold = whole(needed, "needed", 1), flag(cold, "cold")
             least = needed if min_units is None else whole(min_units, "min_units")
             most = None if max_units is None else whole(max_units, "max_units", least or 1)
         except ValueError as error:
@@ -229,7 +229,7 @@ def _checked_parts(stage: object, parts: Iterable[Part]) -> tuple[tuple[Part, ..
     """The parts, and whether they are all linear."""
     found = tuple(parts) if type(parts) is list or is_list(parts) else ()
     linear = True
-    for part in found or [None]:
+    for part in found or [None]:  # no parts at all are refused too
         if not isinstance(part, Part):
             raise ValueError(
                 f"stage {stage!r} needs either a reliability and its cost, or a list of parts, "
@@ -320,7 +320,7 @@ class Problem:
 
     def use(self, resource: str, counts: Counts) -> Exact:
         """What a whole design uses."""
-        each = zip(self.parts, chain.from_iterable(counts))
+        each = zip(self.parts, chain.from_iterable(counts), strict=True)
         return sum([part.use(resource, count) for part, count in each if count])
 
     def stage_indices(self, network: Network) -> list[int]:

@@ -132,6 +132,9 @@ class MenuMaker:
     def _whole_uses(self, check: Callable[[], None]) -> _WholeUses:
         """Scale the amounts. Those too large for 64 bits stay Python's own integers."""
         curved = [i for i, stage in enumerate(self._stages) if not stage.linear]
+        for i in curved:
+            if self.length[i] + 2 > MOST_WAYS:
+                raise TooManyWays(self._stages[i])
         most_terms = sum(self.length) + 2 * len(self._parts)
         columns, limits, scales, widest = [], [], [], 0
         for resource, limit in self._limits.items():
@@ -171,8 +174,6 @@ class MenuMaker:
     def _totals(self, i: int, resource: str, check: Callable[[], None]) -> list[Exact]:
         """For a non-linear stage: the use of each count, part after part."""
         stage, most = self._stages[i], self.length[i] + 1
-        if most >= MOST_WAYS:
-            raise TooManyWays(stage)
         check()
         each = (self._memo.totals(stage, part, resource, most) for part in stage.parts)
         return list(chain.from_iterable(each))
@@ -253,5 +254,5 @@ class MenuMaker:
                 )
         use, room = use - least.take(stage, axis=0), uses.limits - needs
         menus = Menus(stage, way, works, fails, use, room, ways_of)
-        fitting = within(use, room).nonzero()[0]
-        return menus if len(fitting) == len(use) else menus.only(fitting)
+        fits = within(use, room)
+        return menus if fits.all() else menus.only(fits)

@@ -36,7 +36,8 @@ class Menus:
         return self.stage.searchsorted(np.arange(len(self.ways)))
 
     def only(self, kept: np.ndarray) -> "Menus":
-        """The options with these indices."""
+        """The options that a mask or some indices pick out."""
+        kept = kept.nonzero()[0] if kept.dtype == bool else kept
         options = (self.stage, self.way, self.works, self.fails, self.use)
         stage, way, works, fails, use = (array.take(kept, axis=0) for array in options)
         return Menus(stage, way, works, fails, use, self.room, self.ways)

@@ -48,7 +48,7 @@ def most_reliable(problem: Problem, clock: Clock, memo: Memo | None = None) -> O
             menus = _longer_menus(maker, menus, choice, clock)
         except (StoppedEarly, TooManyWays) as error:  # make do with the real options so far
             obstacle = error if isinstance(error, TooManyWays) else None
-            menus = menus.only(np.flatnonzero(menus.way != PLACEHOLDER))
+            menus = menus.only(menus.way != PLACEHOLDER)
             choice, proven = _search(problem, menus, clock).choice(), False
             break
     counts = menus.counts(choice)

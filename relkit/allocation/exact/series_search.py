@@ -9,13 +9,13 @@ The value to minimise is the sum of the stages' losses, -ln R.
    the *gap*, from the floor to the best design so far, can be dropped.
 3. The stages that still have a choice are the *core*. Search it by branch and bound,
    dropping dominated partial designs, and finish each one with the favourites.
+   Identical stages, or *twins*, are taken in one order only, and if possible in one leap.
 
 The search is run at growing widths. Each quick look improves the best design, which
 narrows the gap and shrinks the core for the next.
 """
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +40,8 @@ def search_series(menus: Menus, clock: Clock) -> Best:
     alive, prices = np.arange(len(loss)), None
     with clock.reporting(lambda: menus.status(best, math.exp(-best.value), math.exp(-best.floor))):
         for width in _WIDTHS:
-            alive = alive[loss[alive] <= best.value * (1 + ROUNDING)]
+            if best.found:
+                alive = alive[loss[alive] <= best.value * (1 + ROUNDING)]
             # A wide gap means that huge losses, now dropped, blurred the prices.
             if prices is None or best.floor < best.value / 2:
                 prices = find_prices(menus, loss, alive, best, clock)
@@ -132,7 +133,7 @@ class _CoreSearch:
     def run(self, clock: Clock, width: int | None) -> None:
         self._offer(self._root)
         numbers = len(self._menus.room) + 3
-        growth = [(end - start) * numbers for start, end in pairwise(self._edges)]
+        growth = ((self._core.edges[1:] - self._core.edges[:-1]) * numbers).tolist()
         explore(self._root, self._extend, growth, self._best, clock, width)
 
     def _finished(self, partials: Partials) -> tuple[np.ndarray, np.ndarray]:
@@ -214,8 +215,11 @@ class _CoreSearch:
         return children if gaps.max() < self._entry_fee[pair.stop] else None
 
     def _has_rivals(self, twins: range) -> bool:
-        """Whether other stages may tie with these. Single steps then settle the tie."""
-        if len(self._menus.room) > 1:
+        """Whether other stages may be as close a call as these, and so tie with them.
+
+        Rounding settles such a tie, and a leap rounds differently from single steps.
+        """
+        if len(self._menus.room) > 1:  # each resource has a stage of its own at the margin
             return True
         fees = self._entry_fee[self._core.edges[:-1]]
         as_close = np.abs(fees - fees[twins.start]) <= ROUNDING * self._best.value
@@ -238,17 +242,18 @@ class _CoreSearch:
     def _twins_at(self, depth: int) -> range:
         """The depths of the run of *twins*: stages with the same options as this one."""
         if depth not in self._twins:
-            end = depth + 1
-            while end < len(self._core.stages) and self._are_twins(depth, end):
+            edges, end = self._edges, depth + 1
+            own = slice(edges[depth], edges[end])
+            loss = self._loss[own].tolist()
+            while end < len(self._core.stages):
+                other = slice(edges[end], edges[end + 1])
+                if self._loss[other].tolist() != loss:
+                    break
+                if self._use[other].tolist() != self._use[own].tolist():
+                    break
                 end += 1
             self._twins |= dict.fromkeys(range(depth, end), range(depth, end))
         return self._twins[depth]
-
-    def _are_twins(self, depth: int, other: int) -> bool:
-        edges, loss, use = self._edges, self._loss, self._use
-        ours, theirs = slice(edges[depth], edges[depth + 1]), slice(edges[other], edges[other + 1])
-        same_losses = loss[ours].tolist() == loss[theirs].tolist()
-        return same_losses and use[ours].tolist() == use[theirs].tolist()
 
     def _with_favourites(self, partials: Partials, end: int) -> Partials:
         """The partial designs, with the favourite in each twin up to the depth ``end``."""
