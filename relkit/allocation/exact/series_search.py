@@ -27,7 +27,7 @@ from relkit.allocation.exact.pareto import undominated, within
 from relkit.allocation.exact.prices import cheapest, find_prices
 from relkit.allocation.exact.rest_bound import ROUNDING, RestBound, from_each_depth
 
-_SHORT_RUN = 4  # twins; so few are as quickly taken one by one
+_SHORT_RUN = 16  # twins; so few are as quickly taken one by one
 _MOST_LEAPS = 200_000  # partial designs made in one leap
 _LONG_RUN = 200  # twins; from there a second, tighter bound repays its time
 _WIDTHS = (150, 2_000, 30_000, None)

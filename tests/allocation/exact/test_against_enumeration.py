@@ -114,10 +114,10 @@ def test_search_is_exact_when_memory_forces_small_batches(monkeypatch, seed, pat
     assert design.optimal and designs[design.part_counts] == max(designs.values())
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.lists(
-        st.tuples(st.integers(30, 99), st.integers(1, 9), st.integers(1, 2), st.integers(1, 25)),
+        st.tuples(st.integers(30, 99), st.integers(1, 9), st.integers(1, 2), st.integers(1, 40)),
         min_size=1,
         max_size=4,
     ),
@@ -142,7 +142,7 @@ def test_runs_of_identical_stages_under_one_limit(kinds, spending):
 def test_a_leap_picks_the_same_twins_as_single_steps(monkeypatch, seed):
     rng = np.random.default_rng(seed)
     kinds = rng.integers([5, 1], [10, 4], (3, 2))
-    rows = kinds[rng.integers(3, size=60)].tolist()
+    rows = kinds[rng.integers(3, size=90)].tolist()
     stages = [rk.Stage(i, r / 10, c, max_units=5) for i, (r, c) in enumerate(rows)]
     limits = {"cost": int(rng.uniform(1.2, 4) * sum(c for _, c in rows))}
     leaping = rk.allocate(stages, limits)
