@@ -8,7 +8,6 @@ when every piece connects its own terminals and cut nodes.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice, product
 from typing import NamedTuple
@@ -104,7 +103,7 @@ def pieces(mesh: Mesh) -> list[Mesh]:
     home = {node: i for i, block in enumerate(blocks) for node in block[1:]}
     home[mesh.terminals[0]] = 0
     links = [link for link in links if link.a in home and link.b in home]
-    node_parts = {node: part for node, part in mesh.node_parts.items() if node in home}
+    node_parts = mesh.node_parts
     own_links: list[list[Link]] = [[] for _ in blocks]
     for link in links:
         own_links[max(home[link.a], home[link.b])].append(link)
@@ -117,10 +116,30 @@ def pieces(mesh: Mesh) -> list[Mesh]:
         )
         for i, block in enumerate(blocks)
     ]
-    pieces_with = Counter(part for piece in found for part in set(piece.parts()))
-    if max(pieces_with.values(), default=0) > 1:  # they share a part, so are not independent
-        return [mesh._replace(links=links, node_parts=node_parts)]
-    return found
+    if len(set(mesh.parts())) == len(mesh.parts()):
+        return found
+    # Pieces that share a part are not independent, so they are swept as one.
+    groups = nx.utils.UnionFind(range(len(found)))
+    first_with: dict[int, int] = {}
+    for i, piece in enumerate(found):
+        groups.union(i, *(first_with.setdefault(part, i) for part in piece.parts()))
+    return [_end_to_end([found[i] for i in sorted(group)]) for group in groups.to_sets()]
+
+
+def _end_to_end(meshes: Sequence[Mesh]) -> Mesh:
+    """One mesh that works if all these do: a perfect link leads from each to the next."""
+    links: list[Link] = []
+    node_parts: dict[int, Sequence[int]] = {}
+    terminals: list[int] = []
+    count = len(meshes)
+    for i, mesh in enumerate(meshes):  # node n of mesh i becomes n * count + i
+        links += [Link(a * count + i, b * count + i, part) for a, b, part in mesh.links]
+        node_parts |= {node * count + i: parts for node, parts in mesh.node_parts.items()}
+        own = [node * count + i for node in mesh.terminals]
+        if terminals:  # the link's ends lie between the others, so need not be terminals
+            links.append(Link(terminals.pop(), own.pop(0), None))
+        terminals += own
+    return Mesh(links, node_parts, terminals, meshes[0].directed)
 
 
 def few_paths(mesh: Mesh) -> list[frozenset[int]] | None:

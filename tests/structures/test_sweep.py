@@ -147,6 +147,13 @@ def test_states_too_long_for_a_machine_word(monkeypatch):
     assert network.reliability() == (1 - Fraction(1, 3) ** 3) * (1 - Fraction(5, 9) ** 4)
 
 
+def test_a_part_shared_by_two_pieces_leaves_the_others_apart():
+    tree = nx.balanced_tree(2, 7)
+    tree.edges[0, 1]["part"] = tree.edges[126, 254]["part"] = "duct"
+    network = rk.Network.from_graph(tree, blocks=0.99, terminals="all")
+    assert network.reliability() == pytest.approx(0.99**253)
+
+
 def test_two_long_routes_that_share_their_ducts():
     graph = nx.Graph()
     for route in "ab":
