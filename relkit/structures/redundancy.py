@@ -178,7 +178,12 @@ def _binomial_tail(first: int, unit: Chances, count: int) -> Decimal:
 @lru_cache(maxsize=256)
 def _exactly(needed: int, unit: Chances, count: int) -> list[Decimal]:
     """The chance that exactly j of ``count`` like units work, for each j below ``needed``."""
-    return [_binomial(j, unit, count) for j in range(min(count + 1, needed))]
+    if not unit.fails:
+        return [_binomial(j, unit, count) for j in range(min(count + 1, needed))]
+    terms = [_binomial(0, unit, count)]
+    for working in range(min(count, needed - 1)):
+        terms.append(terms[-1] * (count - working) * unit.works / ((working + 1) * unit.fails))
+    return terms
 
 
 @lru_cache(maxsize=256)
