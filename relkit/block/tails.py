@@ -28,6 +28,9 @@ class Tails:
         self._law = law
         self._early, self._late = law("ppf", _RARE), law("isf", _RARE)
         self._median = float(law("ppf", 0.5))
+        with np.errstate(all="ignore"):
+            self._marks = self._strides()
+            self._gives_out = self._last_sound_time()
 
     def log_chances(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """ln R and ln F. On each side of the median, the smaller gives the other."""
@@ -43,8 +46,7 @@ class Tails:
     def log_density(self, t: np.ndarray) -> np.ndarray:
         """ln f, or nan in a late tail where scipy's f has given out."""
         given = self._law("logpdf", t)
-        late = (t > self._late[0]) & (t < self._law.high)
-        return np.where(_underflowed(given), np.where(late, np.nan, -np.inf), given)
+        return np.where(t > self._gives_out, np.nan, np.fmax(given, -np.inf))
 
     def hazard(self, t: np.ndarray, log_works: np.ndarray) -> np.ndarray:
         """f / R: infinite once every unit has failed, and nan where scipy's f gives out."""
@@ -57,7 +59,13 @@ class Tails:
         return np.where(t >= law.high, np.inf, np.where(np.isnan(log_density), np.nan, rate))
 
     def landmarks(self) -> np.ndarray:
-        """The ends and some quantiles, then ever longer strides until R or f gives out."""
+        """Times from the start of life until R is lost to a float, or f to scipy."""
+        marks = self._marks[self._marks <= self._gives_out]
+        alive = (marks <= self._late[0]) | (self._law("logpdf", marks) + np.log(marks) > -750)
+        return marks[: np.flatnonzero(alive).max(initial=0) + 2]
+
+    def _strides(self) -> np.ndarray:
+        """The ends and some quantiles, and then ever longer strides."""
         law = self._law
         marks = np.concatenate([[law.low, self._median, law.high], self._early, self._late])
         marks = np.unique(marks[np.isfinite(marks)].clip(0))
@@ -65,10 +73,22 @@ class Tails:
             return marks
         stride = max(marks[-1], self._late[_TAIL]) - self._late[_TAIL + 1]
         further = marks[-1] + stride * 2.0 ** np.append(np.arange(-2, 10), np.arange(10, 1000, 15))
-        log_density = law("logpdf", further)
-        followed = (further < 1e290) & ~_underflowed(law("logpdf", 4 * further - 3 * marks[-1]))
-        followed[1:] &= (log_density + np.log(further) > -750)[:-1]
-        return np.append(marks, further[np.logical_and.accumulate(followed)])
+        return np.append(marks, further[further < 1e290])
+
+    def _last_sound_time(self) -> float:
+        """Where ln f nears the end of its digits, if scipy finds it from an f that underflows."""
+        law, marks = self._law, self._marks[self._marks > max(self._median, 0)]
+        lost = ~np.isfinite(law("logpdf", marks)) & (marks > self._late[0])
+        if law.high < math.inf or not lost[1:].any():
+            return math.inf
+        end = lost[1:].argmax() + 1
+        times = marks[: end + 1]
+        for _ in range(3):
+            end = np.isfinite(law("logpdf", times)).nonzero()[0].max(initial=0)
+            times = np.union1d(times, np.geomspace(*times[end : end + 2], 40))
+        logs = law("logpdf", times)
+        least = logs[np.isfinite(logs)].min(initial=0)
+        return float(times[logs >= (least + 25 if least < -100 else least)].max(initial=0))
 
     def _log_tail(self, function: str, t: np.ndarray, rare: np.ndarray, end: float) -> np.ndarray:
         """ln of the chance of a life between t and one end of the support."""
@@ -76,7 +96,8 @@ class Tails:
             return t
         given = self._law(function, t)
         # A subtraction from 1 cannot give a value between 0 and exp(-40).
-        doubtful = _underflowed(given) | (rare & (given > -40))
+        underflowed = ~np.isfinite(given) | ((given < -700) & (given > -746))
+        doubtful = underflowed | (rare & (given > -40))
         doubtful &= (t > self._law.low) & (t < self._law.high)
         for chunk in np.array_split(np.flatnonzero(doubtful), doubtful.sum() // 2000 + 1):
             theirs, ours = given[chunk], self._log_mass(t[chunk], end)
@@ -104,8 +125,3 @@ class Tails:
             return np.where(log_density < np.inf, log_density + v, -np.inf)
 
         return log_integrals(log_curve, cuts, tolerance=1e-9)
-
-
-def _underflowed(logs: np.ndarray) -> np.ndarray:
-    """Whether these are the logarithms of numbers too small for a float to hold well."""
-    return np.isnan(logs) | ((logs < -720) & (logs == np.log(np.exp(logs))))

@@ -180,9 +180,9 @@ class Standby(Block):
             life = self._life()
             marks = np.concatenate([d.outline.start + np.exp(d.edges) for d in life.densities])
             marks = np.unique(np.append(marks, [d.outline.start for d in life.densities]))
-            if life.trusted < UNDERFLOW:
-                return marks
-            return marks[life.logs(2 * marks).works >= life.trusted]
+            # A heavy tail is judged by its slope, so that must be taken before it is cut off.
+            heavy = life.trusted + np.log(marks[-1] / life.densities[0].peak) > -40
+            return marks[life.logs(2 * marks).works >= life.trusted] if heavy else marks
 
 
 def _share(value: Scalar, name: str) -> Scalar:
