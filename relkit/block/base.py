@@ -220,17 +220,20 @@ def area_under(block: Block) -> float:
         edges = edges[(edges > 0) & (edges < 1e307)]
         edges = np.append(max(edges[0] * 1e-16, 5e-324), edges) if edges.size else np.ones(1)
         works = np.broadcast_to(block.chances(edges)[0], edges.shape)
-        last = max(int((works > 1e-280).sum()) - 1, 0)
+        last = max(int((works > 1e-280 * works[0]).sum()) - 1, 0)
         later, beyond = block.chances(np.array(2 * edges[last]))[0], 0.0
-        if later > 0 and (last == len(edges) - 1 or works[last] < 1e-100):
+        if later > 0 and (last == len(edges) - 1 or works[last] < 1e-100 * works[0]):
             power = math.log2(works[last] / later)
             if power < 1 + 1e-8:
                 return math.inf
             edges, beyond = edges[: last + 1], edges[last] * works[last] / (power - 1)
 
         def log_curve(v: np.ndarray, _: np.ndarray) -> np.ndarray:
-            return v + np.log(block.chances(np.exp(v).ravel())[0]).reshape(v.shape)
+            chunks = np.array_split(np.exp(v).ravel(), v.size // 2000 + 1)  # to bound the memory
+            return v + np.log(np.hstack([block.chances(t)[0] for t in chunks])).reshape(v.shape)
 
         cuts = np.log(edges[None, : last + 2])
         (area,) = np.exp(log_integrals(log_curve, cuts, tolerance=1e-11, most_rough=5000))
+    if math.isnan(area):
+        raise ValueError(f"{block!r:.80} has no MTTF: its R(t) is not a probability at all times")
     return float(area + beyond)

@@ -30,7 +30,7 @@ class Tails:
         self._median = float(law("ppf", 0.5))
         with np.errstate(all="ignore"):
             self._marks = self._strides()
-            self._gives_out = self._last_sound_time()
+            self._gives_out, self._vanishes = self._end_of_density()
 
     def log_chances(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """ln R and ln F. On each side of the median, the smaller gives the other."""
@@ -62,7 +62,7 @@ class Tails:
         """Times from the start of life until R is lost to a float, or f to scipy."""
         marks = self._marks[self._marks <= self._gives_out]
         alive = (marks <= self._late[0]) | (self._law("logpdf", marks) + np.log(marks) > -750)
-        return marks[: np.flatnonzero(alive).max(initial=0) + 2]
+        return marks[: np.append(alive, False).argmin() + 1]
 
     def _strides(self) -> np.ndarray:
         """The ends and some quantiles, and then ever longer strides."""
@@ -75,20 +75,25 @@ class Tails:
         further = marks[-1] + stride * 2.0 ** np.append(np.arange(-2, 10), np.arange(10, 1000, 15))
         return np.append(marks, further[further < 1e290])
 
-    def _last_sound_time(self) -> float:
-        """Where ln f nears the end of its digits, if scipy finds it from an f that underflows."""
+    def _end_of_density(self) -> tuple[float, float]:
+        """Where scipy's f begins to lose its digits by underflow, and where it reaches 0."""
         law, marks = self._law, self._marks[self._marks > max(self._median, 0)]
         lost = ~np.isfinite(law("logpdf", marks)) & (marks > self._late[0])
         if law.high < math.inf or not lost[1:].any():
-            return math.inf
-        end = lost[1:].argmax() + 1
-        times = marks[: end + 1]
-        for _ in range(3):
-            end = np.isfinite(law("logpdf", times)).nonzero()[0].max(initial=0)
-            times = np.union1d(times, np.geomspace(*times[end : end + 2], 40))
+            return math.inf, math.inf
+        times = marks[: lost[1:].argmax() + 2]
+        for _ in range(10):  # close in on the last time with a density
+            last = np.isfinite(law("logpdf", times)).nonzero()[0].max(initial=0)
+            times = np.union1d(times, np.geomspace(*times[last : last + 2], 40))
         logs = law("logpdf", times)
         least = logs[np.isfinite(logs)].min(initial=0)
-        return float(times[logs >= (least + 25 if least < -100 else least)].max(initial=0))
+        end = float(times[np.isfinite(logs)].max(initial=0))
+        if least < -100:
+            return float(times[logs >= least + 25].max(initial=0)), end
+        # No underflow: life ends here, though scipy does not say so.
+        law.high = end
+        self._marks = np.append(self._marks[self._marks < end], end)
+        return math.inf, end
 
     def _log_tail(self, function: str, t: np.ndarray, rare: np.ndarray, end: float) -> np.ndarray:
         """ln of the chance of a life between t and one end of the support."""
@@ -118,10 +123,12 @@ class Tails:
         else:
             origin, direction = t, np.full(t.shape, np.sign(end))
             reach = np.log(np.abs(t - self._median))[:, None]
-            cuts = np.minimum(reach + np.append(-STEPS[5:0:-1], STEPS), 700)
+            cuts = np.minimum(reach + np.append(-STEPS[5:0:-1], STEPS[:-1]), 700)
 
         def log_curve(v: np.ndarray, row: np.ndarray) -> np.ndarray:
-            log_density = self._law("logpdf", origin[row] + direction[row] * np.exp(v))
-            return np.where(log_density < np.inf, log_density + v, -np.inf)
+            times = origin[row] + direction[row] * np.exp(v)
+            log_density = self._law("logpdf", times)
+            sound = (log_density < np.inf) & (times <= self._vanishes)
+            return np.where(sound, log_density + v, -np.inf)
 
         return log_integrals(log_curve, cuts, tolerance=1e-9)

@@ -276,27 +276,33 @@ def _fitted(y: Callable[[np.ndarray], np.ndarray], outline: Outline, cuts: np.nd
     cuts = np.concatenate([cuts, np.log(outline.corners), [-np.inf, np.inf]])
     edges = np.unique(cuts.clip(outline.first, outline.last))
     left, right = edges[:-1], edges[1:]
-    starts, fits = [], []
+    starts, fits, doublings = [], [], 0
     while left.size:
         heights = y(nodes_between(left, right))
         heights = np.where(heights < np.inf, heights, -np.inf)
         series, settled = _series(heights, left, right, outline)
+        # A corner leaves one half of a panel smooth. Noise in scipy's density leaves neither.
+        doublings += (~settled).sum() > max(20, 0.7 * settled.size) and len(starts) > 3
+        if doublings > 1:
+            settled |= heights.max(axis=0) + np.log(right - left) < -25  # next to no mass
+            if (~settled & (np.abs(series[-1]) < 1e-4)).sum() > max(30, 0.7 * settled.size):
+                outline = replace(outline, tolerance=10 * outline.tolerance)
         starts.append(left[settled])
         fits.append(series[:, settled])
         left, middle, right = left[~settled], (left + right)[~settled] / 2, right[~settled]
         left, right = np.append(left, middle), np.append(middle, right)
-        # A corner leaves one half of a panel smooth. Noise leaves neither.
-        nearly = ~settled & (np.abs(series[-1]) < 1e-4) & (series[0] > -100)
-        if len(starts) > 4 and nearly.sum() > max(30, 0.7 * nearly.size):
-            outline = replace(outline, tolerance=10 * outline.tolerance)
         if left.size + sum(map(len, starts)) > _MOST_PANELS:
             raise ValueError(_TOO_ROUGH)
     order = np.concatenate(starts).argsort()
-    edges, series = np.concatenate(starts)[order], np.hstack(fits)[:, order]
-    empty = series[0] == -np.inf
+    return _assembled(outline, np.concatenate(starts)[order], np.hstack(fits)[:, order])
+
+
+def _assembled(outline: Outline, starts: np.ndarray, series: np.ndarray) -> Density:
+    """The table of these panels, and one more that carries the first slope on towards s = 0."""
+    empty = ~np.isfinite(series[0])
+    series[:, empty], series[0, empty] = 0, -np.inf
     kept = ~(empty & np.append(False, empty[:-1]))  # one empty panel does for a run of them
-    edges, series = np.append(edges[kept], outline.last), series[:, kept]
-    # One more panel carries the first slope on towards s = 0.
+    edges, series = np.append(starts[kept], outline.last), series[:, kept]
     line, reach = np.zeros(DEGREE + 1), 2000.0
     line[0] = -np.inf
     if not empty[0]:
@@ -324,6 +330,5 @@ def _series(
     late = (heights[-1] <= heights[0]) & (outline.floor > -np.inf)
     floor = np.where(late, outline.floor, UNDERFLOW)
     empty = (top <= floor) | (~fits & (width < 1e-13 * blur))
-    series[:, empty] = 0
     series[0, empty] = -np.inf
     return series, fits | empty

@@ -133,6 +133,22 @@ def test_ten_unlike_units_and_a_switch_against_a_simulation():
     assert_matches(system, simulated_lives(lives, rng, 0.9))
 
 
+@pytest.mark.filterwarnings("ignore:.*gives a negative life")
+@pytest.mark.parametrize(
+    "units",
+    [
+        (stats.pareto(2.7, scale=0.05), E(0.03)),  # scipy's density underflows
+        (stats.laplace(0.14, 0.036), stats.gumbel_l(93, 18)),  # and gives out early
+        (stats.pearson3(-2, 5), W(1, 2)),  # life is bounded, though its support is not
+        (stats.cosine(4), W(1, 2)),  # the density is noisy near its ends
+    ],
+    ids=lambda units: units[0].dist.name,
+)
+def test_where_scipys_densities_are_weak_the_area_is_still_the_sum_of_the_means(units):
+    system = rk.standby(*units)
+    assert rk.series(system).mttf() == pytest.approx(system.mttf(), **close)
+
+
 def test_warm_spares_behind_a_unit_of_any_kind_against_a_simulation():
     rng, size, means = np.random.default_rng(1), 200_000, np.array([[1], [3], [2]])
     first = 2 * rng.weibull(3, size) * (rng.random(size) < 0.9)
