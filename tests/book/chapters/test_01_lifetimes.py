@@ -44,6 +44,7 @@ def test_other_fans_flow_through(mean, mission, age, shapes, log_sd, sd):
     for (_, new, used), life in zip(found["chances"], lives, strict=True):
         assert new == pytest.approx(survives(life, 0, mission), abs=5e-4)
         assert used == pytest.approx(survives(life, age, mission), abs=5e-4)
+    assert found["lognormal_unit"].mttf() == pytest.approx(mean)
     assert found["rows"][0][1] == pytest.approx(logistic(mean, sqrt(mean)).sf(age), abs=5e-6)
     assert [row[2] for row in found["rows"]] == pytest.approx([lives[-1].sf(age)] * 2, abs=5e-6)
 

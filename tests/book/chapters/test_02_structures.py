@@ -2,9 +2,10 @@
 
 from math import ceil, exp, log, prod
 
+import numpy as np
 import pytest
 from chapter import Chapter
-from scipy import integrate, stats
+from scipy import integrate, linalg, stats
 
 import relkit as rk
 
@@ -20,6 +21,12 @@ def tail(k, n, p):
 def standby(n, rate, switch=1, t=1):
     """At most n - 1 failures, each followed by a good changeover."""
     return sum(stats.poisson.pmf(j, rate * t) * switch**j for j in range(n))
+
+
+def warm_pair(rate, dormant, switch=1, t=1):
+    """A Markov chain: both sound, then one."""
+    rates = rate * np.array([[-1 - dormant, switch + dormant], [0, -1]])
+    return linalg.expm(rates * t)[0].sum()
 
 
 def area(curve):
@@ -39,7 +46,8 @@ def test_other_loops_flow_through(loop, copies, k, n, link, switch, common):
     found = chapter.run(
         f"stages = dict(enumerate({loop}))\n"
         f"copies, needed, installed = {copies}, {k}, {n}\n"
-        f"link, switch, common_cause = {link}, {switch}, {common}"
+        f"link, switch, common_cause = {link}, {switch}, {common}\n"
+        f"dormant = {link}"
     )
     wanted = {
         "series_parallel": prod(tail(1, copies, p) for p in loop),
@@ -55,16 +63,19 @@ def test_other_loops_flow_through(loop, copies, k, n, link, switch, common):
         lambda t: tail(1, copies, min(loop) ** t),
         lambda t: standby(copies, rate, t=t),
         lambda t: standby(copies, rate, switch, t),
+        lambda t: warm_pair(rate, link, t=t),
     ]
     for (_, one_year, mttf), curve in zip(found["rows"], curves, strict=True):
         assert float(one_year) == pytest.approx(curve(1))
         assert float(mttf) == pytest.approx(area(curve))
+    assert found["gain"] == pytest.approx(prod(loop) / min(loop) * (1 - min(loop)))
+    assert found["ten"].reliability(8) == pytest.approx((found["totals"] > 8).mean(), abs=0.006)
     for m, _, exposed in found["failures"]:
         assert exposed == pytest.approx(1 - (1 - common) * tail(1, m, min(loop)))
 
 
 @pytest.mark.parametrize(
-    "change", ["stages = {}", "stages['pump'] = 9", "needed = 5", "switch = 2"]
+    "change", ["stages = {}", "stages['pump'] = 9", "needed = 5", "switch = 2", "dormant = 0"]
 )
 def test_impossible_data_are_refused(change):
     with pytest.raises(ValueError, match="must be|give one stage"):
@@ -96,6 +107,16 @@ def the_bridge():
     return [0.9, 0.1, 0.9**2, [bridge(0.9, 0.9, 0.9, 0.9, e) for e in (0, 0.9, 1)]]
 
 
+def importances():
+    def system(pump=0.9, valve=0.95, sensor=0.8):
+        return pump * valve * (1 - (1 - sensor) * 0.2)
+
+    ends = [(system(**{unit: 1}), system(**{unit: 0})) for unit in ("pump", "valve", "sensor")]
+    gains = [perfect - useless for perfect, useless in ends]
+    assert 5 < gains[0] / gains[2] < 6 and chapter.says("over five times")
+    return [LOOP, tail(1, 2, 0.8), system(), ends, gains, 0.01, system(pump=0.91) - system()]
+
+
 def mean_lives():
     sixtieths = 60 * area(lambda t: bridge(*[exp(-t)] * 5))
     assert chapter.says(f"\\frac{{{sixtieths:.0f}}}{{60\\lambda}}")
@@ -105,7 +126,9 @@ def mean_lives():
 def sensors_in_standby():
     rate = RATES[2]
     chances = [tail(1, 2, 0.8), standby(2, rate), standby(3, rate), standby(2, rate, 0.9)]
-    return [0.8, 0.9, rate, 1 + rate, rate**2 / 2, chances]
+    warm = [0.2, 1.2, 0.8**0.2, 1 - 0.8**0.2, warm_pair(rate, 0.2)]
+    warm.append(area(lambda t: warm_pair(rate, 0.2, t=t)))
+    return [0.8, 0.9, rate, 1 + rate, rate**2 / 2, chances, warm]
 
 
 def the_common_cause():
@@ -158,12 +181,22 @@ def exercise_6():
     return [1000, 100_000, longer, 2 * one]
 
 
+def exercise_8():
+    def life(dormant, switch):
+        return area(lambda t: warm_pair(0.5, dormant, switch, t))
+
+    lives, lasts = [life(0.2, 0.95), life(0.2, 1), life(0, 0.95)], warm_pair(0.5, 0.2, 0.95, 2)
+    assert lives[2] > lives[1] and chapter.says("keep the spare cold")
+    return [0.5, 0.1, 0.95, 0.2, 1.2, 1.95, 0.95 / 0.2, exp(-1), lasts / exp(-1), lasts, lives]
+
+
 SECTIONS = {
     "## One method that always works": listing_the_states,
     "## Series and parallel": series_and_parallel,
     "## Two ways to combine them": combinations,
     "## k out of n": the_bank_of_pumps,
     "## The bridge": the_bridge,
+    "## Which unit matters most?": importances,
     "## Structures in time": mean_lives,
     "## Standby": sensors_in_standby,
     "## Where independence fails": the_common_cause,
@@ -173,6 +206,7 @@ SECTIONS = {
     "**Exercise 2.4.**": exercise_4,
     "**Exercise 2.5.**": exercise_5,
     "**Exercise 2.6.**": exercise_6,
+    "**Exercise 2.8.**": exercise_8,
 }
 
 

@@ -87,6 +87,8 @@ def test_other_data_flow_through(low, high, b, B, r, sd, records, worth, market,
     assert [run[name].capacity for name in ("plan", "normal_plan", "record_plan")] == pytest.approx(
         [uniform["Q"], normal["Q"], discrete["Q"]], rel=1e-3
     )
+    arrivals = solve(stats.poisson(mean).ppf(SHARES), b, B, r)
+    assert run["poisson_plan"].capacity == pytest.approx(arrivals["Q"], rel=1e-3)
     assert run["measured"] == pytest.approx(uniform["MC"], rel=1e-3)
     assert run["outcomes"][0] == pytest.approx([postal[n] for n in ("mu", "r", "p", "W")], rel=1e-3)
 
@@ -119,7 +121,10 @@ def normal_and_discrete():
     nights = np.repeat([80, 100, 120], [2, 5, 3])
     table = solve(nights, 1, 1.5, 0.95)
     assert chapter.says(f"Q_0 = {table['Q0']}") and chapter.says(f"0.3 = {table['Q']:.0f}$")
-    return [normal, [0.2, 0.5, 0.3], (nights > 80).mean(), table, table["S0"] - table["S"]]
+    saving = (table["K"] - solve(nights, 1, 1.5, 0.95 - 0.1 / nights.mean())["K"]) / 0.1
+    prices = [saving, solve(nights + 1, 1, 1.5, 0.95)["K"] - table["K"]]
+    steps = [[0.2, 0.5, 0.3], (nights > 80).mean(), table["S0"] - table["S"]]
+    return [normal, steps, table, prices]
 
 
 def welfare():
