@@ -50,6 +50,7 @@ class Distribution:
         else:
             self.discrete = isinstance(self.family, scipy.stats.rv_discrete)
             self._read_parameters()
+        self.name = re.sub(r"\d+\.\d+(e[-+]\d+)?", lambda x: f"{float(x[0]):.6g}", self.name)
         try:
             with np.errstate(all="ignore"):
                 low, high = law.support()
@@ -73,10 +74,7 @@ class Distribution:
         given = dict(zip([*names, "loc", "scale"], law.args)) | law.kwds
         self.shapes = [given[name] for name in names]
         self.loc, self.scale = given.get("loc", 0.0), given.get("scale", 1.0)
-        listed = ", ".join(
-            f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value}"
-            for name, value in given.items()
-        )
+        listed = ", ".join(f"{name}={value}" for name, value in given.items())
         unnamed = family.name in (None, "Distribution", "distribution")
         self.name = f"{type(family).__name__ if unnamed else family.name}({listed})"
 

@@ -84,7 +84,7 @@ class Tails:
         times = marks[: lost[1:].argmax() + 2]
         for _ in range(10):  # close in on the last time with a density
             last = np.isfinite(law("logpdf", times)).nonzero()[0].max(initial=0)
-            times = np.union1d(times, np.geomspace(*times[last : last + 2], 40))
+            times = np.union1d(times, np.geomspace(times[last], times[last + 1], 40))
         logs = law("logpdf", times)
         least = logs[np.isfinite(logs)].min(initial=0)
         end = float(times[np.isfinite(logs)].max(initial=0))

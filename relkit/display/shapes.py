@@ -1,5 +1,6 @@
 """The pieces of a block diagram, and how they are put side by side. Lengths are in inches."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -43,12 +44,17 @@ class Label(NamedTuple):
     height: float
 
 
+def _lines(text: str) -> list[str]:
+    """A distribution has its name above its parameters, so that no number is broken."""
+    if re.search(r"\w\(\w+=", text) and len(text) > _WRAP_AT:
+        name, _, rest = text.partition("(")
+        spaced = re.sub(r"(?<=\w)\(", " (", f"({rest}")
+        return [name, *textwrap.wrap(spaced, _WRAP_AT + 4, max_lines=6, placeholder="…")]
+    return textwrap.wrap(text, _WRAP_AT, max_lines=3, placeholder="…")
+
+
 def wrapped(text: str) -> Label:
-    lines = [
-        line
-        for piece in text.split("\n")
-        for line in textwrap.wrap(one_line(piece), _WRAP_AT, max_lines=3, placeholder="…")
-    ] or [""]
+    lines = [line for piece in text.split("\n") for line in _lines(one_line(piece))] or [""]
     return Label("\n".join(lines), _LETTER * max(map(text_width, lines)), _LINE * len(lines))
 
 

@@ -276,7 +276,8 @@ def _fitted(y: Callable[[np.ndarray], np.ndarray], outline: Outline, cuts: np.nd
     cuts = np.concatenate([cuts, np.log(outline.corners), [-np.inf, np.inf]])
     edges = np.unique(cuts.clip(outline.first, outline.last))
     left, right = edges[:-1], edges[1:]
-    starts, fits, doublings = [], [], 0
+    starts: list[np.ndarray] = []
+    fits, doublings = [], 0
     while left.size:
         heights = y(nodes_between(left, right))
         heights = np.where(heights < np.inf, heights, -np.inf)

@@ -35,6 +35,7 @@ from relkit.structures import standby_formulas
 from relkit.structures.decisions import leading_term
 from relkit.structures.densities import UNDERFLOW
 from relkit.structures.standby_tables import Life, in_turn
+from relkit.table import cell_text
 
 if TYPE_CHECKING:
     from relkit.block import Scalar, Value
@@ -119,8 +120,8 @@ class Standby(Block):
         """What a diagram must say of the group, beside its units."""
         lines = ["cold standby"]
         if self.dormant != 0:
-            lines = ["warm standby", f"dormant {self.dormant}"]
-        return lines if self.switch == 1 else [*lines, f"switch {self.switch}"]
+            lines = ["warm standby", f"dormant {cell_text(self.dormant)}"]
+        return lines if self.switch == 1 else [*lines, f"switch {cell_text(self.switch)}"]
 
     def mttf(self) -> Scalar:
         """Each unit adds its mean life, times the chance that it is ever started."""

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import relkit as rk
+from relkit.display import block_diagram
 
 E, W = rk.Exponential, rk.Weibull
 close = {"rel": 2e-8, "abs": 0}
@@ -216,6 +217,14 @@ def test_densities_that_cannot_be_added_accurately_say_so(monkeypatch):
     monkeypatch.setattr("relkit.structures.densities._MOST_PIECES", 10_000)
     with pytest.raises(ValueError, match="fewer bins"):
         rk.standby(*[stats.rv_histogram(([1, 5] * 5, range(11)))] * 2).reliability(1)
+
+
+def test_a_diagram_shows_the_settings_and_breaks_no_number():
+    fitted = stats.weibull_min(1.8869712, 0, 8.656823)
+    figure = block_diagram(rk.standby(fitted, E(2), switch=0.9999999, dormant=1 / 3))
+    lines = [line for text in figure.axes[0].texts for line in text.get_text().split("\n")]
+    assert {"warm standby", "dormant 0.333333", "switch 0.9999999", "weibull_min"} <= set(lines)
+    assert any("c=1.88697" in line for line in lines)
 
 
 def test_the_settings_are_shown():
