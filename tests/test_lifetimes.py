@@ -139,6 +139,7 @@ def test_a_bounded_life():
         (rk.parallel(stats.uniform(0, 1), 0.5), math.inf),
         (rk.parallel(*[stats.uniform(1e6, 4)] * 3), 1e6 + 3),
         (rk.series(stats.beta(1, 0.1)), 1 / 1.1),
+        (rk.series(stats.invgauss(0.11)), 0.11),
         (rk.series(1e-290, stats.expon()), 1e-290),
         (rk.series(stats.expon(5, 2), stats.expon(5, 2)), 6),
         (rk.series(stats.rv_histogram(([1, 0, 3], [0, 2, 5, 6]), density=False)), 4.375),

@@ -9,6 +9,7 @@ but the hazard is then the slope of -ln f, with a relative error of about 1 / |l
 """
 
 import math
+import warnings
 
 import numpy as np
 
@@ -26,7 +27,9 @@ class Tails:
 
     def __init__(self, law: Distribution) -> None:
         self._law = law
-        self._early, self._late = law("ppf", _RARE), law("isf", _RARE)
+        with warnings.catch_warnings():  # scipy may miss a far quantile; a rough one will do
+            warnings.simplefilter("ignore", RuntimeWarning)
+            self._early, self._late = law("ppf", _RARE), law("isf", _RARE)
         self._median = float(law("ppf", 0.5))
         with np.errstate(all="ignore"):
             self._marks = self._strides()
@@ -84,7 +87,7 @@ class Tails:
         times = marks[: lost[1:].argmax() + 2]
         for _ in range(10):  # close in on the last time with a density
             last = np.isfinite(law("logpdf", times)).nonzero()[0].max(initial=0)
-            times = np.union1d(times, np.geomspace(times[last], times[last + 1], 40))
+            times = np.union1d(times, np.geomspace(times[max(last - 1, 0)], times[last + 1], 80))
         logs = law("logpdf", times)
         least = logs[np.isfinite(logs)].min(initial=0)
         end = float(times[np.isfinite(logs)].max(initial=0))

@@ -69,6 +69,7 @@ class Density:
     def _on(self, panel: np.ndarray, x: np.ndarray) -> np.ndarray:
         left, right = self.edges[panel], self.edges[panel + 1]
         z = (x - (left + right) / 2) * (2 / (right - left))
+        z = z.clip(-1, 1)  # rounding can carry x well outside a thin panel
         y = np.zeros(z.shape)
         for coefficients in self.powers[::-1]:
             y *= z
@@ -149,7 +150,7 @@ def density_of(block: Block, floor: float) -> Density:
     first = max(math.log(ages[0]) - 30, np.log(1e-8 * start), -_LATEST)
     strides = (ages[-1] - ages[-2]) * 2.0 ** np.arange(-4, 1000, 0.5)
     further = np.log(ages[-1] + strides[strides < math.exp(_LATEST)])
-    heights = y(np.append(math.log(ages[-1]), further))
+    heights = y(np.append(math.log(ages[-1]) - 1e-9, further))
     if heights[-1] == -np.inf and heights[1] == -np.inf:  # life is bounded
         end = max(marks[logs.works <= logs.works[-1]][0] - start, ages[0])
         outline = Outline(start, first, math.log(end), np.array([0, end]), -np.inf)
@@ -285,8 +286,10 @@ def _fitted(y: Callable[[np.ndarray], np.ndarray], outline: Outline, cuts: np.nd
         # A corner leaves one half of a panel smooth. Noise in scipy's density leaves neither.
         doublings += (~settled).sum() > max(20, 0.7 * settled.size) and len(starts) > 3
         if doublings > 1:
-            settled |= heights.max(axis=0) + np.log(right - left) < -25  # next to no mass
-            if (~settled & (np.abs(series[-1]) < 1e-4)).sum() > max(30, 0.7 * settled.size):
+            noise = np.abs(series[-2:]).sum(axis=0)
+            slight = heights.max(axis=0) + np.log(right - left) < -25  # next to no mass
+            settled |= slight & (noise < 0.01)
+            if (~settled & (noise < 1e-4)).sum() > max(30, 0.7 * settled.size):
                 outline = replace(outline, tolerance=10 * outline.tolerance)
         starts.append(left[settled])
         fits.append(series[:, settled])
@@ -300,7 +303,7 @@ def _fitted(y: Callable[[np.ndarray], np.ndarray], outline: Outline, cuts: np.nd
 
 def _assembled(outline: Outline, starts: np.ndarray, series: np.ndarray) -> Density:
     """The table of these panels, and one more that carries the first slope on towards s = 0."""
-    empty = ~np.isfinite(series[0])
+    empty = series[0] == -np.inf
     series[:, empty], series[0, empty] = 0, -np.inf
     kept = ~(empty & np.append(False, empty[:-1]))  # one empty panel does for a run of them
     edges, series = np.append(starts[kept], outline.last), series[:, kept]

@@ -141,6 +141,7 @@ def test_ten_unlike_units_and_a_switch_against_a_simulation():
         (stats.pareto(2.7, scale=0.05), E(0.03)),  # scipy's density underflows
         (stats.laplace(0.14, 0.036), stats.gumbel_l(93, 18)),  # and gives out early
         (stats.pearson3(-2, 5), W(1, 2)),  # life is bounded, though its support is not
+        (stats.pareto(1.5), stats.laplace(114.3, 28.59), stats.beta(1.03, 1.28)),  # all at once
         (stats.cosine(4), W(1, 2)),  # the density is noisy near its ends
     ],
     ids=lambda units: units[0].dist.name,
