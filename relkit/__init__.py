@@ -22,12 +22,14 @@ from relkit.allocation.methods.heuristics import Trace, marginal_gain, sharma_ve
 from relkit.allocation.methods.spares import Spares, allocate_spares
 from relkit.allocation.methods.tables import StageTables, stage_tables
 from relkit.allocation.problem import Part, Stage
+from relkit.assessment import Assessment, assess
 from relkit.block import Block
 from relkit.capacity.plan import CapacityPlan, plan_capacity
 from relkit.checks import InfeasibleError
 from relkit.data import sample_file
 from relkit.doubling import Doubling, DoublingChoice
 from relkit.lifetimes import Exponential, Logistic, Weibull
+from relkit.parts_file.parts_table import PartsTable
 from relkit.parts_file.reader import read_parts
 from relkit.robust import LinePlan, ProductionLine, worst_case
 from relkit.structures.blocks import k_of_n, parallel, series
@@ -36,6 +38,7 @@ from relkit.structures.standby import standby
 
 __all__ = [
     "Apportionment",
+    "Assessment",
     "Block",
     "CapacityPlan",
     "Design",
@@ -48,6 +51,7 @@ __all__ = [
     "Logistic",
     "Network",
     "Part",
+    "PartsTable",
     "ProductionLine",
     "Spares",
     "Stage",
@@ -57,6 +61,7 @@ __all__ = [
     "allocate",
     "allocate_spares",
     "apportion",
+    "assess",
     "dominance_sets",
     "equal_apportionment",
     "evaluate",

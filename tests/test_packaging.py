@@ -52,7 +52,7 @@ ROWS = [
     ["allocation.exact"],
     ["allocation.methods"],
     ["doubling", "robust", "capacity"],
-    ["parts_file", "data"],
+    ["parts_file", "assessment", "data"],
     ["reproduction"],
     ["display", "practice", "cli", "__main__"],
 ]

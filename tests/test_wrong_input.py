@@ -168,11 +168,16 @@ CALLS = {
         PROBLEM | {"resource": choice("cost"), "mixing": flag(True), "structure": PATHS},
     ),
     rk.evaluate: ([STAGES, matching(count, [1, 2])], {"structure": PATHS}),
+    rk.assess: ([STAGES, optional(matching(count, [1, 2]))], {"structure": PATHS}),
     rk.read_parts: (
         [TABLE._replace(good="rates.csv")],
         {
             "mission_time": positive(100),
             "max_units": optional(count(3)),
+            "columns": Argument({"stage": "stage"}, [3, ["x"], {"stage": 3}, {"colour": "cost"}]),
+            "ignore": Argument(["cost"], [3, [3], ["colour"]]),
+            "resources": Argument(["cost"], [3, [3]]),
+            "quiet": flag(True),
             "sheet": Argument(None, [3, ["Sheet1"]]),
             "encoding": choice("utf-8"),
             "decimal": choice("."),
@@ -247,6 +252,7 @@ CALLS = {
         [list_of(thing, DESIGNS), optional(thing(DESIGNS[0])), choice("cost")],
         {},
     ),
+    display.plot_shares: ([thing(rk.assess(STAGES.good))], {}),
     display.show: ([thing(FIGURE), given("A plot")], {}),
     display.slider: (
         [
@@ -257,7 +263,7 @@ CALLS = {
         ],
         {},
     ),
-    display.workbench: ([TABLE, limits("cost", 8000)], {}),
+    display.workbench: ([TABLE, limits("cost", 8000), Argument(None, ["soon", -1, [1]])], {}),
     practice.make_sheet: (
         [count(1), count(1), Argument(["tables"], [None, 3, [], ["essays"], [["tables"]]])],
         {},
@@ -277,6 +283,7 @@ CALLS = {
 }
 RESULTS = {"Apportionment", "CapacityPlan", "Design", "DominanceSets", "DoublingChoice", "LinePlan"}
 RESULTS |= {"Spares", "StageTables", "Trace", "Problem", "Sheet", "Row", "Block", "InfeasibleError"}
+RESULTS |= {"Assessment", "PartsTable"}
 TAKES_ANYTHING = {"show_math"}
 PYTHONS_OWN = "object is not|operand|unhashable|NoneType|not convert|invalid literal|to unpack"
 

@@ -1,7 +1,8 @@
 """The command line: ``python -m relkit``.
 
-``parser`` defines the options, ``commands`` runs a command and reports its errors,
-``allocate`` is the largest command, and ``export`` writes its results.
+``parser`` defines the options, and ``commands`` runs a command and reports its errors.
+``allocate`` and ``evaluate`` read their parts through ``table``, and ``export`` writes
+their results.
 """
 
 from relkit.cli.commands import main

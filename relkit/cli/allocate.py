@@ -1,16 +1,18 @@
 """The command ``allocate``: from a parts table to a design."""
 
-import csv
-import json
 from argparse import Namespace
 from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
 
 import relkit as rk
 from relkit.checks import warn
-from relkit.cli import export
-from relkit.parts_file.columns import parse_header
+from relkit.cli import export, table
+from relkit.parts_file.amounts import limit_factor
+from relkit.parts_file.names import parse_header, same_title
 from relkit.parts_file.numbers import written
-from relkit.table import can_print
+from relkit.parts_file.parts_table import PartsTable
+from relkit.parts_file.units import PLAIN, parse_unit
 
 METHODS = ("exact", "tables", "dominance", "sharma-venkateswaran", "marginal-gain")
 
@@ -18,26 +20,15 @@ METHODS = ("exact", "tables", "dominance", "sharma-venkateswaran", "marginal-gai
 def run(options: Namespace) -> None:
     """Read, solve, print, and write any files."""
     _check_outputs(options)
-    stages = rk.read_parts(
-        options.parts,
-        mission_time=options.mission_time,
-        max_units=options.max_units,
-        sheet=options.sheet,
-        encoding=options.encoding,
-        decimal=options.decimal,
-    )
-    limits = _limits(options.limit)
+    given = _given_limits(options.limit)
+    saves = options.target is not None or options.minimize != "cost"
+    stages = table.read(options, [*given, options.minimize] if saves else [*given])
     _note_idle_options(options)
-    working = None if options.method == "exact" else _by_hand(stages, limits, options)
-    design = _exactly(stages, limits, options) if working is None else working.design
-    if options.json:
-        print(json.dumps(export.as_json(design), indent=2))
-    else:
-        if working is not None:
-            print(working, end="\n\n")
-        print(design)
-        if not all(can_print(units.stage + units.part) for units in design.units):
-            warn("some letters of the names are shown as codes: set PYTHONIOENCODING=utf-8")
+    with table.explained(stages):
+        limits = _limits(given, stages)
+        working = [] if options.method == "exact" else [_by_hand(stages, limits, options)]
+        design = working[0].design if working else _exactly(stages, limits, options)
+    table.report(options, stages, export.as_json(design), *working, design)
     if options.csv:
         export.write_csv(design, options.csv)
     if options.diagram:
@@ -67,38 +58,66 @@ def _note_idle_options(options: Namespace) -> None:
         warn(f"--time-limit has no effect with --method {options.method}")
 
 
-def _number(text: str, option: str) -> float:
+def _number(text: str, option: str) -> tuple[Decimal, str]:
+    """A number and its unit."""
     number = written(text.strip())
     if number is None:
         raise ValueError(f"{option} needs a number, not {text!r}")
     if number.is_ambiguous and "," in text:
         raise ValueError(f"{option}: {text!r} is ambiguous; write it without a comma")
-    value = number.readings.get(".", number.readings.get(","))
-    assert value is not None
-    return float(value / 100 if number.unit == "%" and option == "--target" else value)
+    return number.readings.get(".") or min(number.readings.values()), number.unit
 
 
-def _limits(texts: Sequence[str]) -> dict[str, float]:
-    limits = {}
+def _target(text: str) -> float:
+    value, unit = _number(text, "--target")
+    if unit not in ("", "%"):
+        raise ValueError(f"--target needs a probability, such as 0.99 or 99%, not {text!r}")
+    return float(value / 100 if unit else value)
+
+
+def _given_limits(texts: Sequence[str]) -> dict[str, str]:
+    given = {}
     for text in texts:
         name, equals, value = text.rpartition("=")
-        if not equals or not name:
+        if not equals or not name.strip():
             raise ValueError(f"--limit needs NAME=VALUE, such as cost=11, not {text!r}")
-        if (name := parse_header(name)[0]) in limits:
+        if name in given:
             raise ValueError(f"--limit {name} is given twice: keep one")
-        limits[name] = _number(value, f"--limit {name}")
+        given[name] = value
+    return given
+
+
+def _resource(text: str, stages: PartsTable) -> str:
+    """A resource may be called by its name or by its column's header."""
+    name = parse_header(text).name
+    known = stages.account.resources
+    titled = (key for key, (title, _) in known.items() if parse_header(title).name == name)
+    return name if name in known else next(titled, name)
+
+
+def _limits(given: dict[str, str], stages: PartsTable) -> dict[str, float]:
+    """Each limit in the unit of its column."""
+    limits = {}
+    for text, value in given.items():
+        if (name := _resource(text, stages)) in limits:
+            raise ValueError(f"--limit {name} is given twice: keep one")
+        number, unit = _number(value, f"--limit {name}")
+        title, own = stages.account.resources.get(name, (name, PLAIN))
+        in_name = parse_header(text).unit  # as in "weight (g)=500"
+        if not unit and parse_unit(in_name, name == "cost") and not same_title(text, title):
+            unit = in_name
+        limits[name] = float(Fraction(number) * limit_factor(name, unit, own))
     return limits
 
 
-def _exactly(stages: list[rk.Stage], limits: dict[str, float], options: Namespace) -> rk.Design:
-    paths = [[name.strip() for name in row] for row in csv.reader(options.path)]
+def _exactly(stages: PartsTable, limits: dict[str, float], options: Namespace) -> rk.Design:
     return rk.allocate(
         stages,
         limits,
-        target=None if options.target is None else _number(options.target, "--target"),
-        minimize=parse_header(options.minimize)[0],
+        target=None if options.target is None else _target(options.target),
+        minimize=_resource(options.minimize, stages),
         mixing=not options.no_mixing,
-        structure=paths or None,
+        structure=table.paths(options),
         time_limit=options.time_limit,
     )
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from relkit import practice, reproduction
-from relkit.cli import allocate
+from relkit.cli import allocate, evaluate
 from relkit.cli.parser import make_parser
 from relkit.table import one_line
 
@@ -36,7 +36,12 @@ def _sheet(options: Namespace) -> None:
         print(f"Wrote {path}")
 
 
-_COMMANDS = {"allocate": allocate.run, "reproduce": _reproduce, "sheet": _sheet}
+_COMMANDS = {
+    "allocate": allocate.run,
+    "evaluate": evaluate.run,
+    "reproduce": _reproduce,
+    "sheet": _sheet,
+}
 
 
 def _note(message: object, *_: object, **__: object) -> None:

@@ -1,10 +1,12 @@
 """A design as JSON, as CSV and as a picture."""
 
 import csv
+import math
 import warnings
 from pathlib import Path
 
 from relkit.allocation.design import Design
+from relkit.assessment import Assessment
 from relkit.checks import warn
 from relkit.exact_numbers import plain
 
@@ -20,6 +22,16 @@ def as_json(design: Design) -> dict[str, object]:
     }
     stopped = not design.optimal and design.bound is not None
     return found | {"bound": design.bound} if stopped else found
+
+
+def assessment_json(assessment: Assessment) -> dict[str, object]:
+    """A design's keys, and more. JSON has no infinity, so an endless life is null too."""
+    mttf = None if assessment.mttf == math.inf else assessment.mttf
+    return as_json(assessment.design) | {
+        "mttf": mttf,
+        "time_unit": assessment.time_unit,
+        "shares": [{"stage": name, "share": share} for name, share in assessment.shares.items()],
+    }
 
 
 def _as_text(name: str) -> str:

@@ -4,9 +4,19 @@ from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
 
 from relkit.cli.allocate import METHODS
+from relkit.parts_file.names import ROLES, role_text
 from relkit.practice import KINDS
 
+_EVALUATE = """examples:
+  python -m relkit evaluate equipment.csv --mission-time "1 year"
+  python -m relkit evaluate bom.xlsx --mission-time 8760 --column stage=Ref --ignore Year
+
+a parts table:
+  Item,Qty,Failure rate (FIT)
+  regulator,2,400
+  capacitor,40,50"""
 _EXAMPLES = """examples:
+  python -m relkit evaluate equipment.csv --mission-time "1 year"
   python -m relkit allocate parts.csv --limit cost=11000
   python -m relkit allocate parts.xlsx --limit cost=130 --limit weight=170 --no-mixing
   python -m relkit allocate parts.csv --target 0.99 --csv design.csv --diagram design.svg
@@ -42,7 +52,11 @@ def make_parser() -> ArgumentParser:
             allow_abbrev=False,
         )
 
-    _add_allocate_options(command("allocate", "find the best design for a parts table", _EXAMPLES))
+    about = "give a parts table's reliability, mean life and weak links"
+    _add_table_options(command("evaluate", about, _EVALUATE))
+    allocate = command("allocate", "find the best design for a parts table", _EXAMPLES)
+    _add_allocate_options(allocate)
+    _add_table_options(allocate)
     example = "example:\n  python -m relkit reproduce --json > ledger.json"
     reproduce = command("reproduce", "recompute what the five works print", example)
     reproduce.add_argument("--json", action="store_true", help="print every row")
@@ -52,24 +66,30 @@ def make_parser() -> ArgumentParser:
 
 
 def _add_allocate_options(parser: ArgumentParser) -> None:
-    """The problem first, then how to read the table, then what to write."""
     add = parser.add_argument
-    add("parts", type=Path, metavar="PARTS", help="a CSV, TSV or xlsx file")
     add("--limit", action="append", default=[], metavar="NAME=VALUE", help="cap a resource")
     add("--target", metavar="R", help="reach this reliability at the least cost")
     add("--minimize", default="cost", metavar="NAME", help="what --target saves, if not cost")
     add("--max-units", type=int, metavar="N", help="the most units in any stage")
     add("--no-mixing", action="store_true", help="one kind of part in each stage")
-    add("--path", action="append", default=[], metavar="A,B", help="one working path's stages")
     add("--method", default="exact", choices=METHODS, help="show a method's steps")
     add("--time-limit", type=float, metavar="SECONDS", help="then give the best so far")
+    add("--csv", type=Path, metavar="FILE", help="write the design as CSV")
+    add("--diagram", type=Path, metavar="FILE", help="draw the design as .svg or .png")
+
+
+def _add_table_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("parts", type=Path, metavar="PARTS", help="a CSV, TSV or xlsx file")
+    add("--path", action="append", default=[], metavar="A,B", help="one working path's stages")
     add("--mission-time", metavar="T", help="for failure rates and MTTFs: 5000, '2 years'")
+    roles = f"say what a column holds: {', '.join(map(role_text, ROLES))}"
+    add("--column", action="append", default=[], metavar="ROLE=HEADER", help=roles)
+    add("--ignore", action="append", default=[], metavar="HEADER", help="leave a column out")
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--encoding", metavar="NAME", help="the text's code page, such as cp1251")
     add("--decimal", metavar="MARK", help="the decimal mark, if the table leaves it open")
     add("--json", action="store_true", help="print JSON in place of tables")
-    add("--csv", type=Path, metavar="FILE", help="write the design as CSV")
-    add("--diagram", type=Path, metavar="FILE", help="draw the design as .svg or .png")
 
 
 def _add_sheet_options(parser: ArgumentParser) -> None:

@@ -1,7 +1,7 @@
 """Tables, diagrams, plots and sliders for notebooks."""
 
 from relkit.display.diagrams import block_diagram
-from relkit.display.figures import new_plot, plot_frontier, show, show_math
+from relkit.display.figures import new_plot, plot_frontier, plot_shares, show, show_math
 from relkit.display.sliders import slider
 from relkit.display.workbench import workbench
 from relkit.table import Table
@@ -11,6 +11,7 @@ __all__ = [
     "block_diagram",
     "new_plot",
     "plot_frontier",
+    "plot_shares",
     "show",
     "show_math",
     "slider",

@@ -8,10 +8,11 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import NullFormatter, PercentFormatter
 from PIL import Image
 
 from relkit.allocation.design import Design
+from relkit.assessment import Assessment
 from relkit.checks import as_list, listing, positive
 from relkit.deferred import sp
 from relkit.display.notebook import display
@@ -19,6 +20,7 @@ from relkit.display.notebook import display
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 _DPI = 120
+_MOST_BARS = 15
 
 
 class Picture(Figure):
@@ -134,4 +136,28 @@ def plot_frontier(
         f"The chance of failure falls in {len(designs)} steps from {failures[0]:.3g} to "
         f"{failures[-1]:.3g} as {resource} rises from {costs[0]:g} to {costs[-1]:g}."
     )
+    return figure
+
+
+def plot_shares(assessment: Assessment) -> Figure:
+    """Each stage's share of the failures, as bars with the weakest link on top."""
+    if not isinstance(assessment, Assessment):
+        raise ValueError(f"give the result of assess, not {assessment!r:.80}")
+    bars = list(assessment.shares.items())
+    if len(bars) > _MOST_BARS:
+        rest = [share for _, share in bars[_MOST_BARS - 1 :]]
+        bars[_MOST_BARS - 1 :] = [(f"the other {len(rest):,}", sum(rest))]
+    names, shares = zip(*bars)
+    figure, _ = new_plot("share of the failures", "stage", height=1.1 + 0.3 * len(bars))
+    (ax,) = figure.axes
+    drawn = ax.barh(range(len(bars)), shares, height=0.65)
+    ax.bar_label(drawn, [f"{share:.0%}" for share in shares], padding=3)
+    labels = [name if len(name) <= 30 else f"{name[:29]}…" for name in names]
+    ax.set_yticks(range(len(bars)), labels, parse_math=False)
+    ax.invert_yaxis()
+    ax.set_xlim(0, 1.12 * max(shares) or 1)
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0 if max(shares) > 0.1 else None))
+    ax.grid(visible=False, axis="y")
+    leaders = ", ".join(f"{name} {share:.0%}" for name, share in bars[:3])
+    figure.set_label(f"Bars of each stage's share of the failures. The greatest are {leaders}.")
     return figure

@@ -6,15 +6,23 @@ import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 from relkit.allocation.design import Design
 from relkit.allocation.exact.allocate import solve
 from relkit.allocation.exact.clock import Clock
 from relkit.allocation.problem import Problem, Stage
-from relkit.checks import InfeasibleError
+from relkit.assessment import assess
+from relkit.checks import InfeasibleError, as_dict
+from relkit.display.column_chooser import ColumnChooser
 from relkit.display.diagrams import block_diagram
-from relkit.display.figures import bundle, encode, image_tag, plot_frontier
+from relkit.display.figures import bundle, encode, image_tag, plot_frontier, plot_shares
 from relkit.display.notebook import display, ipywidgets
-from relkit.parts_file.reader import read_parts
+from relkit.parts_file.header import titles_in
+from relkit.parts_file.missions import given_mission
+from relkit.parts_file.parts_table import PartsTable
+from relkit.parts_file.reader import read_source
+from relkit.parts_file.sources import open_source
 from relkit.table import Table, html_text
 
 # Searches are limited in work, not in time, so that every machine shows the same page.
@@ -31,7 +39,9 @@ def _least(stages: list[Stage], resource: str) -> float:
 class Workbench:
     """The widgets, and what they do. ``page`` holds them all."""
 
-    def __init__(self, source: str | Path, limits: Mapping[str, float]) -> None:
+    def __init__(
+        self, source: str | Path, limits: Mapping[str, float], mission_time: str = ""
+    ) -> None:
         """Lay out the controls, solve for the first table, and then listen for changes."""
         widgets = ipywidgets()
         wide = {"style": {"description_width": "initial"}}
@@ -39,6 +49,7 @@ class Workbench:
             accept=".csv,.tsv,.txt,.xlsx", description="Upload a table", layout={"width": "13em"}
         )
         self.mission = widgets.Text(
+            mission_time,
             description="Mission time",
             placeholder="for rates or MTTFs",
             continuous_update=False,
@@ -47,12 +58,16 @@ class Workbench:
         self.mixing = widgets.Checkbox(True, description="Mix parts in a stage", indent=False)
         self.sliders, self.message, self.result = widgets.VBox(), widgets.HTML(), widgets.HTML()
         top = widgets.HBox([self.upload, self.mission, self.mixing], layout={"flex_flow": "wrap"})
-        self.page = widgets.VBox([top, self.sliders, self.message, self.result])
+        self.chooser = ColumnChooser(lambda: self.attempt(lambda: self.load({})))
+        self.reading = widgets.HTML()
+        self.page = widgets.VBox(
+            [top, self.chooser.panel, self.reading, self.sliders, self.message, self.result]
+        )
         self.source: str | Path | bytes = source
-        self.stages: list[Stage] = []
+        self.stages = PartsTable()
         self.notes: list[str] = []
         self.design: Design | None = None
-        self.load(limits)
+        self.load(limits, is_new=True)
         self.upload.observe(lambda _: self.attempt(self.load_upload), "value")
         self.mission.observe(lambda _: self.attempt(lambda: self.load({})), "value")
         self.mixing.observe(lambda _: self.attempt(self.solve), "value")
@@ -71,16 +86,31 @@ class Workbench:
     def load_upload(self) -> None:
         if self.upload.value:
             self.source = bytes(self.upload.value[-1]["content"])
-            self.load({})
+            self.load({}, is_new=True)
 
-    def load(self, limits: Mapping[str, float]) -> None:
+    def _read(self, limits: Mapping[str, float], is_new: bool) -> PartsTable:
+        """The menus are offered first, since the table may not be readable without them."""
+        if is_new:
+            self.chooser.offer([])
+        choices = self.chooser.choices(limits)
+        file = io.BytesIO(self.source) if isinstance(self.source, bytes) else self.source
+        source = open_source(file, choices, None, None)
+        if is_new:
+            self.chooser.offer(titles_in(source.grid, choices))
+        try:
+            return read_source(source, choices, self.mission.value.strip() or None)
+        except ValueError:
+            self.chooser.unfold()
+            raise
+
+    def load(self, limits: Mapping[str, float], is_new: bool = False) -> None:
         """Read the table, give each of its resources a slider, and solve."""
-        self.stages, self.sliders.children = [], ()
-        source = io.BytesIO(self.source) if isinstance(self.source, bytes) else self.source
+        self.stages, self.sliders.children, self.reading.value = PartsTable(), (), ""
         with warnings.catch_warnings(record=True) as raised:
             warnings.simplefilter("always", UserWarning)
-            self.stages = read_parts(source, mission_time=self.mission.value.strip() or None)
+            self.stages = self._read(limits, is_new)
         self.notes = [str(warning.message) for warning in raised]
+        self.reading.value = self.stages.notes.as_html()
         for resource in Problem.checked(self.stages, limits).resources:
             least = _least(self.stages, resource) or max(
                 float(p.use(resource, 1)) for s in self.stages for p in s.parts
@@ -106,6 +136,12 @@ class Workbench:
         if not self.stages:
             return
         limits = {control.description: control.value for control in self.sliders.children}
+        if not limits and any(stage.max_units is None for stage in self.stages):
+            assessment = assess(self.stages)
+            self.design = assessment.design
+            note = "The table has no cost or other resource, so it is judged as it stands."
+            self._show([*self.notes, note], assessment.as_html(), [plot_shares(assessment)])
+            return
         self.design = design = self._best(limits, _WORK)
         notes = list(self.notes)
         figures = [block_diagram(design)] if len(self.stages) <= _MOST_DRAWN else []
@@ -117,8 +153,11 @@ class Workbench:
                 notes.append("The plot leaves out budgets whose best design was not proven.")
             if proven:
                 figures.append(plot_frontier([proven[c] for c in sorted(proven)], design, resource))
+        self._show(notes, design.as_html(), figures)
+
+    def _show(self, notes: list[str], tables: str, figures: list[Figure]) -> None:
         self.message.value = "".join(f"<p>{html_text(note)}</p>" for note in notes)
-        self.result.value = design.as_html() + "".join(
+        self.result.value = tables + "".join(
             image_tag(encode(figure)[0], str(figure.get_label())) for figure in figures
         )
 
@@ -144,13 +183,20 @@ class Workbench:
         return found
 
 
-def workbench(source: str | Path, limits: Mapping[str, float] | None = None) -> None:
+def workbench(
+    source: str | Path,
+    limits: Mapping[str, float] | None = None,
+    mission_time: float | str | None = None,
+) -> None:
     """Show a workbench for stages in series, starting from a parts table.
 
-    In Jupyter it takes uploads and has a slider for each resource. With no kernel
-    it shows the first result.
+    In Jupyter it takes uploads, and has a menu for each column and a slider for each
+    resource. With no kernel it shows the first result.
     """
-    bench = Workbench(source, {} if limits is None else limits)
+    limits = {} if limits is None else as_dict(limits, "limits", "{'cost': 11}")
+    if mission_time is not None:
+        given_mission(mission_time)
+    bench = Workbench(source, limits, "" if mission_time is None else str(mission_time))
     assert bench.design is not None
     forms = bundle(block_diagram(bench.design), str(bench.design))
     shown = Table(["limit", "value"], bench.design.limits.items())

@@ -1,6 +1,13 @@
-"""Reads a parts table as people save it.
+"""Reads a parts table as people keep it, and says how it was read.
 
-``reader`` runs the steps: ``files`` and ``workbooks`` turn the source into a grid of
-cells, ``header`` finds the ``columns`` in it, ``numbers`` reads what is written in them,
-and ``missions`` gives each row its reliability.
+``reader`` runs the steps, and ``notes`` gathers what each has to say.
+
+=======================================  =============================================
+``files``, ``decoding``, ``workbooks``   from the source to a grid of cells
+``names``, ``header``, ``roles``         find the header, and what each column is for
+``rows``                                 tells the parts from banners and totals
+``numbers``, ``units``, ``columns``      read the cells, and convert them
+``missions``                             gives each row its reliability
+``stages``                               gathers the rows into stages
+=======================================  =============================================
 """

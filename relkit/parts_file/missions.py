@@ -1,131 +1,171 @@
-"""Each row's reliability: as given, or from a failure rate or an MTTF."""
+"""Each row's reliability: as given, or from a failure rate or an MTTF over a mission."""
 
 import math
-import re
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import TypeAlias
+from typing import NamedTuple
 
-from relkit.parts_file.columns import MEASURES, Column
+from relkit.checks import listing, warn
+from relkit.exact_numbers import PRECISE
+from relkit.parts_file.amounts import Amounts
+from relkit.parts_file.columns import Column
+from relkit.parts_file.names import MEASURES
+from relkit.parts_file.notes import Note
 from relkit.parts_file.numbers import written
-
-Values: TypeAlias = Mapping[str, dict[int, Decimal]]  # by column, then by row
-
-_HOURS = {"h": 1, "hr": 1, "hour": 1, "d": 24, "day": 24, "week": 168, "month": 730}
-_HOURS |= {"y": 8760, "yr": 8760, "year": 8760, "cycle": 0, "km": 0, "": 0}
-_MULTIPLES = {"thousand": "1e3", "million": "1e6", "billion": "1e9", "10^": "1e"}
-_MULTIPLES |= {"fits": "1e9 h", "fit": "1e9 h", "fpmh": "1e6 h", "−": "-"}
-_TIME_UNIT = re.compile(r"(\d+(?:e\d+)?)?\s*([a-z]*?)s?")
+from relkit.parts_file.units import Unit, parse_life
 
 
-def _time_unit(text: str, rate: bool) -> tuple[float, str] | None:
-    """A multiple and a unit of time: "per million hours" gives 1e6 and hour."""
-    text = text.casefold().strip()
-    for word, digits in _MULTIPLES.items():
-        text = text.replace(word, digits)
-    if rate:
-        text = re.sub(r"^(failures?|f|1(?=\s*/))?\s*(per\b|/)?\s*|\^?-1$", "", text)
-    found = _TIME_UNIT.fullmatch(re.sub(r"(?<=\d)[, ](?=\d{3})", "", text))
-    if not found or found[2] not in _HOURS or float(found[1] or 1) == 0:
-        return None
-    return float(found[1] or 1), found[2]
+class Mission(NamedTuple):
+    """A length of time. With no unit, it is in the unit of the rates."""
+
+    length: float
+    unit: Unit
+
+    def __str__(self) -> str:
+        name = self.unit.name
+        if self.length == 1 and len(name) > 1:
+            name = name.removesuffix("s")
+        return f"{self.length:.12g} {name}".strip()
 
 
-def _unit_at(column: Column, row: int) -> tuple[float, str]:
-    """A cell's multiple and unit of time. The header and the cell must agree on them."""
-    number = column.written[row]
-    own = number.unit if number and number.unit != "%" else ""
-    texts = [text for text in (column.unit, own) if text] or [""]
-    parsed = (_time_unit(text, column.name == "failure_rate") for text in texts)
-    units = [unit for unit in parsed if unit is not None]
-    if len(units) < len(texts) or len({(multiple, _HOURS[unit]) for multiple, unit in units}) > 1:
-        raise column.error(
-            row,
-            f"the unit {' and '.join(texts)!r} is not understood: use hours, days or "
-            "years, as in 'MTTF (h)' or 'failure rate (per million hours)'",
-        )
-    return units[0]
-
-
-def _given_mission(mission_time: float | str) -> tuple[float, str]:
-    number = written(mission_time)
-    unit = number and _time_unit(number.unit, rate=False)
+def given_mission(mission_time: float | str) -> Mission:
+    number = written(mission_time.strip() if isinstance(mission_time, str) else mission_time)
+    unit = number and parse_life(number.unit)
     if not number or not unit or number.is_ambiguous or min(number.readings.values()) <= 0:
         raise ValueError(
             "the mission time must be above 0 and without separators, such as 5000 or "
             f"'2 years', not {mission_time!r}"
         )
-    return float(min(number.readings.values())), unit[1]
+    return Mission(float(min(number.readings.values())) * unit.multiple, unit)
 
 
-def _as_given(column: Column, values: dict[int, Decimal], row: int) -> Decimal:
-    """A reliability that the table states, as a probability or a percentage."""
-    number, value = column.written[row], values[row]
-    assert number is not None
-    if number.unit not in ("", "%"):
-        raise column.error(row, f"{column.cells[row]!r} is not a probability: write 0.95 or 95%")
-    if not number.unit and ("%" in column.unit or "percent" in column.unit):
-        if value <= 1 and value:
+def probabilities(column: Column, values: Mapping[int, Decimal]) -> dict[int, Decimal]:
+    """The chances that a column states, as probabilities or as percentages."""
+    in_percent = any(word in column.unit.casefold() for word in ("%", "percent", "pct"))
+    if column.role == "unreliability" and column.unit and not in_percent:
+        raise column.error(min(values, default=1), f"{column.unit!r} is no unit of probability")
+    found = {}
+    for row, value in values.items():
+        cell, unit = f"{column.cells[row]!s:.40}", column.unit_at(row)
+        if unit not in ("", "%"):
+            raise column.error(row, f"{cell!r} is not a probability: write 0.95 or 95%")
+        if not unit and in_percent and 0 < value <= 1 and column.role == "reliability":
             raise column.error(
                 row, f"{value} could be {value}% or {value:%}: write it with a % sign"
             )
-        value /= 100
-    if value > 1:
-        raise column.error(
-            row, f"{column.cells[row]} is above 1: write a probability such as 0.95, or 95%"
-        )
-    return value
+        found[row] = PRECISE.scaleb(value, -2) if unit or in_percent else value
+        if found[row] > 1:
+            raise column.error(row, f"{cell} is above 1: write a probability such as 0.95, or 95%")
+    return found
 
 
-def reliability_of(
-    row: int, columns: Mapping[str, Column], values: Values, mission_time: float | str | None
-) -> float:
-    """A row's reliability, from the one measure that it gives. Lives are exponential."""
-    present = [name for name in MEASURES if name in columns]
-    filled = [name for name in present if row in values[name]]
-    if not filled:
-        raise columns[present[0]].error(
-            row, "the cell is empty: fill it in, or delete the row if it is not a part"
-        )
-    column = columns[filled[0]]
-    if len(filled) > 1:
-        raise column.error(row, f"{columns[filled[1]].title!r} is given too: keep one of them")
-    if column.name == "reliability":
-        return float(_as_given(column, values["reliability"], row))
-    mission, mission_unit = _mission_of(row, column, columns, values, mission_time)
-    multiple, unit = _unit_at(column, row)
-    if mission_unit and mission_unit != unit:
-        if _HOURS[unit] and _HOURS[mission_unit]:
-            mission *= _HOURS[mission_unit] / _HOURS[unit]
-        elif unit or _HOURS[mission_unit] != 1:
-            raise column.error(
-                row, f"the mission time is in {mission_unit}: give this header a unit of time"
+def _survival(failures: float) -> Decimal:
+    """exp(-x), with all the digits of the chance of failure where that is small."""
+    if failures < 1e-3:
+        return PRECISE.add(1, Decimal(repr(math.expm1(-failures))))
+    return Decimal(repr(math.exp(-failures)))
+
+
+class Missions:
+    """Turns each row's one measure into a reliability. Lives are exponential."""
+
+    def __init__(
+        self,
+        columns: Mapping[str, Column],
+        amounts: Mapping[str, Amounts],
+        given: float | str | None,
+    ) -> None:
+        self._columns, self._amounts = columns, amounts
+        self._measures = [role for role in MEASURES if role in columns]
+        timed = [role for role in ("failure_rate", "mttf") if role in columns]
+        self._given = None
+        if any(amounts[role].values for role in timed):
+            self._given = None if given is None else given_mission(given)
+        elif given is not None:
+            warn(
+                f"the mission time {given!r} is ignored: the table gives reliabilities, "
+                "and no failure rate or MTTF"
             )
-    value = float(values[column.name][row])
-    if column.name == "failure_rate":
-        return math.exp(-value * mission / multiple)
-    if value == 0:
-        raise column.error(row, "an MTTF must be greater than 0")
-    return math.exp(-mission / (value * multiple))
+        self._used: set[Mission] = set()  # in the unit that each was taken to have
+        self._assumed_hours: set[str] = set()
+        self._all_rated = True
 
+    @property
+    def common(self) -> Mission | None:
+        """The one mission of all the rows read so far, if each has a rate or an MTTF."""
+        lengths = {(m.unit.kind, f"{m.length * m.unit.size:.12g}") for m in self._used}
+        if not self._all_rated or len(lengths) != 1:
+            return None
+        return min(self._used)
 
-def _mission_of(
-    row: int,
-    measure: Column,
-    columns: Mapping[str, Column],
-    values: Values,
-    given: float | str | None,
-) -> tuple[float, str]:
-    """A row's mission time and its unit: from its own cell, or else as given for all."""
-    if row in values.get("mission_time", ()):
-        if given is not None:
-            raise columns["mission_time"].error(row, "a mission time is given twice: keep one")
-        multiple, unit = _unit_at(columns["mission_time"], row)
-        return float(values["mission_time"][row]) * multiple, unit
-    if given is None:
-        raise measure.error(
-            row,
-            "this needs a mission time: give one (mission_time, or --mission-time), "
-            "or add a column 'mission time'",
-        )
-    return _given_mission(given)
+    def reliability(self, row: int, quantity: int) -> Decimal:
+        """The chance that all of a row's like parts survive."""
+        role = next((r for r in self._measures if row in self._amounts[r].values), None)
+        if role is None:
+            raise self._columns[self._measures[0]].error(
+                row, "the cell is empty: fill it in, or delete the row if it is not a part"
+            )
+        column, (values, unit, *_) = self._columns[role], self._amounts[role]
+        if column.is_total:
+            quantity = min(quantity, 1)
+        if role in ("reliability", "unreliability"):
+            self._all_rated = False
+            works = values[row] if role == "reliability" else PRECISE.subtract(1, values[row])
+            return PRECISE.power(works, quantity) if quantity else Decimal(1)
+        if role == "mttf" and values[row] == 0:
+            raise column.error(row, "an MTTF must be greater than 0")
+        value, length = float(values[row]), self._length(row, column)
+        if role == "mttf":
+            return _survival(quantity * length / (value * unit.multiple))
+        return _survival(quantity * value * length / (1 / unit.multiple))
+
+    def _length(self, row: int, measure: Column) -> float:
+        """The row's mission, in the measure's unit of time."""
+        mission, amounts = self._mission_of(row, measure), self._amounts[measure.role]
+        own = parse_life(amounts.unit.name)
+        assert own is not None
+        if not mission.unit.kind:
+            if amounts.is_mixed:
+                raise measure.error(row, "the cells' units differ: give the mission time a unit")
+            mission = Mission(mission.length, own)
+        elif not own.kind and mission.unit.name == "h":
+            self._assumed_hours.add(measure.title)
+            own = mission.unit
+        elif own.kind != mission.unit.kind:
+            raise measure.error(
+                row,
+                f"the mission time is in {mission.unit.name}, and this is "
+                f"{amounts.described or 'in no unit'}: give both a like unit, as in 'MTTF (h)', "
+                "or give the mission time as a plain number in this column's unit",
+            )
+        self._used.add(mission)
+        return mission.length * (mission.unit.size / own.size)
+
+    def _mission_of(self, row: int, measure: Column) -> Mission:
+        """From the row's own cell, or else as given for all."""
+        own = self._amounts.get("mission_time")
+        if own is not None and row in own.values:
+            if self._given is not None:
+                raise self._columns["mission_time"].error(
+                    row, "a mission time is given twice: keep one"
+                )
+            return Mission(float(own.values[row]) * float(own.unit.multiple), own.unit)
+        if self._given is None:
+            raise measure.error(
+                row,
+                "this needs a mission time: give one (mission_time, or --mission-time), "
+                "or add a column 'mission time'",
+            )
+        return self._given
+
+    def notes(self) -> list[Note]:
+        notes = []
+        if self._given is not None:
+            shown = " or ".join(sorted({str(mission) for mission in self._used}))
+            differ = len({mission.unit.name for mission in self._used}) > 1
+            remark = ", as each column's unit has it" if differ else ""
+            notes.append(Note("mission", f"{shown}{remark}, at constant failure rates", differ))
+        if self._assumed_hours:
+            titles = listing(sorted(self._assumed_hours))
+            notes.append(Note("assumed", f"hours for {titles}, which names no unit"))
+        return notes

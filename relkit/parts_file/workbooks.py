@@ -1,57 +1,157 @@
-"""From an xlsx workbook to grids of cells."""
+"""From an xlsx workbook to a grid of cells.
+
+openpyxl's read-only mode gives values and formats. It does not tell of merged cells, and
+gives a formula that was never worked out as an empty cell. So the sheet that holds the
+table is scanned once more, for those.
+"""
 
 import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
 
 import openpyxl
 from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.utils import column_index_from_string
+from openpyxl.utils import coordinate_to_tuple, range_boundaries
 from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
 
-from relkit.parts_file.files import MOST_BYTES, Cell, Grid, make_grid, too_large
+from relkit.parts_file import files
+from relkit.parts_file.files import MOST_BYTES, MOST_COLUMNS, Cell, Grid, Spoilt, too_large
+from relkit.parts_file.numbers import Formatted
+from relkit.parts_file.units import PLAIN, parse_rate, parse_unit
+
+_ROW, _FORMULA, _VALUE, _MERGE = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "f", "v", "mergeCell")
+)
+_UNSAVED = Spoilt("a formula with no saved value")
+# In a number format: quoted text, an escaped letter, a currency, a colour or a condition,
+# a letter that only pads (after _ or *), and any other letter.
+_TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|(\[[^\]]*\]|[_*].)|(.)')
 
 
-def _sheet_grid(sheet: ReadOnlyWorksheet) -> Grid:
-    """A sheet's values. One formatted as a percentage comes as text, with its sign."""
+@lru_cache(maxsize=256)
+def _shown_with(number_format: str) -> tuple[int, str]:
+    """What a format multiplies a positive number by, and the unit that it shows beside it."""
+    code = literal = ""
+    for quoted, escaped, currency, layout, other in _TOKEN.findall(number_format):
+        if other == ";":
+            break
+        if layout.startswith(("[<", "[>", "[=")):
+            return 1, ""
+        literal += quoted + escaped + currency + (other if other in "$€£¥" else "")
+        code += other
+    if "%" in code:
+        return 100, "%"
+    literal = literal.strip()
+    # Commas after the digits divide by 1,000, so the k or M beside them is not in the value.
+    if re.search(r"[0#],+(?![0#?,])", code):
+        return 1, ""
+    unit = parse_unit(literal) or parse_rate(literal)
+    return 1, literal if literal == "%" or unit not in (None, PLAIN) else ""
 
-    def value(cell: ReadOnlyCell) -> Cell:
-        if "%" in (cell.number_format or "") and type(cell.value) in (int, float):
-            return f"{cell.value * 100:.14e}%"
-        return cell.value
 
-    sheet.reset_dimensions()  # files often claim the wrong size
-    grid = make_grid([value(cell) for cell in row] for row in sheet.iter_rows())
-    # A cell merged downwards holds for each of its rows. Read-only sheets do not say so.
+def _value(cell: ReadOnlyCell) -> Cell:
+    if cell.data_type == "e":
+        return Spoilt(f"the error {cell.value}")
+    if type(cell.value) in (int, float):
+        factor, unit = _shown_with(cell.number_format or "")
+        if unit:
+            return Formatted(float(f"{cell.value * factor:.15g}"), unit)
+    return cell.value
+
+
+class _Scan(NamedTuple):
+    width: int  # up to the last cell that holds something
+    unsaved: set[tuple[int, int]]  # the row and column of each formula with no value
+    merges: list[str]
+
+
+def _scan(sheet: ReadOnlyWorksheet, is_stale: bool) -> _Scan:
+    """Programs that write formulas leave their values empty, or 0 in a book marked as stale."""
+    width, unsaved, merges, row = 1, set(), [], 0
+    no_value = ("", "0") if is_stale else ("",)
     with sheet._get_source() as source:  # noqa: SLF001
-        merges = re.findall(rb'mergeCell ref="([A-Z]+)(\d+):\1(\d+)"', source.read())
-    rows = dict(grid)
-    for letters, top, bottom in merges:
-        column, first = column_index_from_string(letters.decode()) - 1, rows.get(int(top), [])
-        for number in range(int(top) + 1, min(int(bottom), int(top) + 1000) + 1):
-            if number in rows and column < len(first):
-                rows[number] += [""] * (column + 1 - len(rows[number]))
-                rows[number][column] = first[column]
-    return grid
+        for _, element in iterparse(source):
+            if element.tag == _MERGE:
+                merges.append(element.get("ref"))
+            if element.tag != _ROW:
+                continue
+            row, column = int(element.get("r", row + 1)), 0
+            for cell in element:
+                column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
+                if len(cell):
+                    width = max(width, column)
+                is_formula = cell.find(_FORMULA) is not None and cell.get("t", "n") == "n"
+                if is_formula and cell.findtext(_VALUE, "") in no_value:
+                    unsaved.add((row, column))
+            element.clear()
+    return _Scan(width, unsaved, merges)
 
 
-def workbook_grids(data: bytes, only: str | None) -> dict[str, Grid]:
-    """Each sheet's grid, by name. If ``only`` names one, the others are left empty."""
+def _fill_down(grid: Grid, merges: list[str]) -> None:
+    """A cell that is merged downwards holds for each of its rows."""
+    numbers, rows = [number for number, _ in grid], dict(grid)
+    for merge in merges:
+        left, top, _, bottom = range_boundaries(merge)
+        first = rows.get(top, [])
+        if left <= len(first):
+            for _, cells in grid[bisect_right(numbers, top) : bisect_right(numbers, bottom)]:
+                cells += [""] * (left - len(cells))
+                cells[left - 1] = first[left - 1]
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    """A damaged file can raise almost anything, and a sound one warns of its styles."""
     try:
-        size = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if size > 3 * MOST_BYTES:
-            raise too_large(f"{3 * MOST_BYTES // 10**6} MB for an unpacked workbook")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return {
-                sheet.title: _sheet_grid(sheet) if only in (None, sheet.title) else []
-                for sheet in book.worksheets
-            }
-    except Exception as error:  # a damaged file can raise almost anything
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except Exception as error:
         if "too large" in str(error):
             raise
         raise ValueError(
             f"the file is not a readable xlsx workbook ({error}): save it as xlsx or CSV"
         ) from None
+
+
+class Workbook:
+    """An xlsx file. ``names`` holds the names of its sheets."""
+
+    def __init__(self, data: bytes) -> None:
+        with _explained():
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            if sum(item.file_size for item in archive.infolist()) > 3 * MOST_BYTES:
+                raise too_large(f"{3 * MOST_BYTES // 10**6} MB for an unpacked workbook")
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            # openpyxl reports this flag as set even where the file leaves it out.
+            settings = (archive.read(n) for n in archive.namelist() if n == "xl/workbook.xml")
+            self._is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', next(settings, b"")))
+        self._sheets = {sheet.title: sheet for sheet in book.worksheets}
+        self.names = list(self._sheets)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # files often claim the wrong size
+
+    def top(self, name: str, rows: int) -> Grid:
+        """The first filled rows of a sheet, however large it is."""
+        with _explained():
+            cut = (row[:MOST_COLUMNS] for row in self._sheets[name].iter_rows(values_only=True))
+            return list(islice(files.filled_rows(cut), rows))
+
+    def grid(self, name: str) -> Grid:
+        sheet = self._sheets[name]
+        with _explained():
+            scan = _scan(sheet, self._is_stale)
+            grid = files.make_grid(
+                [_UNSAVED if (i, j) in scan.unsaved else _value(c) for j, c in enumerate(row, 1)]
+                for i, row in enumerate(sheet.iter_rows(max_col=scan.width), 1)
+            )
+            _fill_down(grid, scan.merges)
+        return grid

@@ -154,7 +154,7 @@ def test_a_narrow_code_page_is_legible(method, encoding):
     text = done.stdout.decode(encoding)
     assert "\\" not in text and "?" not in text
     if method == "tables":
-        _, header, *rows = text.split("\n\n")[2].splitlines()
+        _, header, *rows = text.split("\n\n")[3].splitlines()
         column = header.index("f3(x)")
         assert all(row[column - 1] == " " != row[column] for row in rows)
 

@@ -1,4 +1,5 @@
 import datetime
+import io
 import sys
 
 import pytest
@@ -9,6 +10,7 @@ from relkit.display import (
     block_diagram,
     new_plot,
     plot_frontier,
+    plot_shares,
     show,
     show_math,
     slider,
@@ -94,6 +96,38 @@ def test_the_workbench_recovers_from_a_bad_upload(bench):
     bench.mission.value = "10"
     assert not bench.message.value and "fan" in bench.result.value
     assert [control.description for control in bench.sliders.children] == ["mass"]
+
+
+def test_the_workbench_asks_what_a_column_holds(bench):
+    upload(bench, "Ref,Odds,Each,<i>Year\nfan,0.5,2,2019\nbelt,0.9,1,2020")
+    assert "no column gives the stage" in bench.message.value
+    assert bench.chooser.panel.selected_index == 0
+    ref, odds, each, year = bench.chooser.menus.children
+    ref.value, odds.value = "stage", "reliability"
+    assert [control.description for control in bench.sliders.children] == ["each", "i_year"]
+    assert "&lt;i&gt;Year" in bench.reading.value and "<i>" not in bench.reading.value
+    each.value = year.value = "cost"
+    assert "two columns" in bench.message.value
+    year.value = "ignore"
+    assert [control.description for control in bench.sliders.children] == ["cost"]
+    assert bench.design.limits == {"cost": 7.5} and bench.design.counts == (3, 1)
+
+
+def test_the_workbench_judges_a_table_that_has_no_cost(bench):
+    bench.mission.value = "100"
+    upload(bench, "Item,Qty,MTBF (h)\nbelt,1,4000\nfan,3,4000")
+    assert "as it stands" in bench.message.value
+    assert all(text in bench.result.value for text in ("75.0%", "1000 h", "<img"))
+
+
+def test_the_bars_of_many_stages_still_add_up():
+    stages = [rk.Stage(f"${k}_", 1 - k / 100) for k in range(1, 31)]
+    figure = plot_shares(rk.assess(stages))
+    (ax,) = figure.axes
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    assert labels[0] == "$30_" and labels[-1] == "the other 16"
+    assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(1)
+    figure.savefig(io.BytesIO())
 
 
 @pytest.mark.parametrize("missing", ["IPython.display", "ipywidgets"])

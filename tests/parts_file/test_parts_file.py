@@ -2,30 +2,16 @@ import io
 import math
 from fractions import Fraction
 
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from tables import read, workbook
 
 import relkit as rk
 
 CLEAN = "stage,reliability,cost\nA,0.5,2000\nB,0.7,3000\nC,0.6,1000\n"
 HEADER = "stage,reliability,cost\n"
-
-
-def read(content, **options):
-    data = content.encode() if isinstance(content, str) else content
-    return rk.read_parts(io.BytesIO(data), **options)
-
-
-def workbook(prepare=lambda book: None, rows=None):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    for row in rows or [line.split(",") for line in CLEAN.split()]:
-        book.active.append(row)
-    prepare(book)
-    book.save(data)
-    return data.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -40,9 +26,11 @@ def workbook(prepare=lambda book: None, rows=None):
         "Plant 4, draft\n\n,stage,reliability,,cost,Notes\n,A,.5,,2000,2019\n,,,,,\n"
         ",B,.7,,3'000,new\n,C,.6,,1000\n",
         ",stage,reliability,cost,vendor\n0,A,0.5,2000,x\n1,B,0.7,3000,\n2,C,0.6,1000,y\n",
-        workbook(),
+        workbook(line.split(",") for line in CLEAN.split()),
+        "Parts:\n```md\n|stage|reliability|cost|\n|:--|--:|--:|\n|**A**|.5|2000|\n|B|.7|3000|\n"
+        "|C|.6|1k|\n```",
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_an_ordinary_file_reads_as_the_clean_one(content):
     assert read(content) == read(CLEAN)
@@ -51,13 +39,30 @@ def test_an_ordinary_file_reads_as_the_clean_one(content):
 
 @pytest.mark.parametrize(
     "name, encoding",
-    [("Kühler", "cp1252"), ("Насос охлаждения", "cp1251"), ("冷却ポンプ", "cp932")],
+    [
+        ("Kühler", "cp1252"),
+        ("Насос охлаждения", "cp1251"),
+        ("冷却ポンプ", "cp932"),
+        ("冷却水泵", "gb18030"),
+        ("냉각수 펌프", "cp949"),
+    ],
 )
 def test_a_code_page_is_never_guessed_silently(name, encoding):
     data = f"{HEADER}{name},0.5,2".encode(encoding)
     with pytest.warns(UserWarning, match=encoding):
         assert read(data)[0].name == name
     assert read(data, encoding=encoding)[0].name == name
+
+
+def test_chinese_that_could_be_korean_is_shown_both_ways():
+    with pytest.warns(UserWarning, match="gb18030 would give '电机'"):
+        read(f"{HEADER}电机,0.5,2".encode("gbk"))
+
+
+def test_one_stray_byte_does_not_spoil_the_other_names():
+    data = f"{HEADER}Kühler,0.5,2\n泵,0.5,2\n".encode() + b"L\xfcfter,0.5,2"
+    with pytest.warns(UserWarning, match="line 4"):
+        assert [stage.name for stage in read(data)] == ["Kühler", "泵", "Lüfter"]
 
 
 def test_names_stay_as_written():
@@ -73,26 +78,20 @@ def test_a_dataframe():
         rk.read_parts(frame)
 
 
-def test_a_workbook_with_merged_cells_percent_formats_and_a_cover():
-    def prepare(book):
-        book.active.merge_cells("A2:A3")
-        book.active["B2"].number_format = "0%"
-        book.create_sheet("cover", 0).append(["Our plant"])
-
-    rows = [["stage", "reliability (%)", "cost"], [1, 0.9, 0.1 + 0.2], [None, 80, 1]]
-    (stage,) = read(workbook(prepare, rows))
-    assert stage.name == "1"
-    assert [(p.reliability, p.uses["cost"]) for p in stage.parts] == [
-        (0.9, Fraction(3, 10)),
-        (0.8, 1),
-    ]
+@pytest.mark.parametrize("kind", ["float16", "float32", "Float32", "float64"])
+def test_a_dataframe_of_short_floats(kind):
+    numbers = pd.DataFrame({"reliability": [0.9], "cost": [1.125]}).astype(kind)
+    assert rk.read_parts(numbers.assign(stage="A")) == [rk.Stage("A", 0.9, 1.125)]
 
 
-def test_two_sheets_need_a_choice():
-    data = workbook(lambda book: book.copy_worksheet(book.active))
-    with pytest.raises(ValueError, match="name the sheet"):
-        read(data)
-    assert read(data, sheet="Sheet Copy") == read(CLEAN)
+def test_a_dataframe_with_units_in_its_header_or_its_cells():
+    text = "Item,MTBF,Price\n,years,k$\npump,2,3"
+    frame = pd.read_csv(io.StringIO(text), header=[0, 1])
+    wanted = [rk.Stage("pump", math.exp(-0.5), 3)]
+    with pytest.warns(UserWarning, match="row of units"):
+        assert rk.read_parts(frame, mission_time="8760 h") == wanted
+    frame = pd.DataFrame({"Item": ["pump"], "MTBF": [pd.Timedelta(days=730)], "Price": [3]})
+    assert rk.read_parts(frame, mission_time="1 year") == wanted
 
 
 @pytest.mark.parametrize(
@@ -130,7 +129,7 @@ def test_settings_of_a_stage():
         (HEADER + "A,95,1", "row 2.*above 1.*95%"),
         (HEADER + "A,0.5,-1", "negative"),
         (HEADER + "A,nan,1", "not a number"),
-        (HEADER + "A,0.5,2k", "not a number"),
+        (HEADER + "A,0.5,2 or 3", "not a number"),
         (HEADER + "A,0.5,10³", "not a number"),
         (HEADER + "A,0,5,2", "has no header"),
         (HEADER + 'A,50%,"2,000"', "could be 2.000 or 2000"),
@@ -139,7 +138,7 @@ def test_settings_of_a_stage():
         (HEADER + "A,0.5,2\nTotal,0.5,2", "row 3.*delete the row"),
         ("A,0.5,2\n" + HEADER + "B,0.5,2", "row 1 looks like a part"),
         ("stage,reliability (%)\nA,0.9", "could be"),
-        ("stage,reliability,weight\nA,.5,1\nB,.5,tbd", "row 3, column 'weight'"),
+        (HEADER + "A,.5,1\nB,.5,tbd", "row 3, column 'cost'.*--ignore cost"),
         ("stage,reliability,cost,Cost ($)\nA,.5,1,2", "means the same"),
         ("stage,part,reliability\nA,x,.5\nA,x,.6", "row 3.*row 2 too"),
         ("stage,reliability,max units\nA,.5,2\nA,.6,3", "row 3.*another value"),
@@ -147,7 +146,7 @@ def test_settings_of_a_stage():
         ("stage,reliability,mttf\nA,.5,100", "keep one"),
         ("stage,mttf\nA,100", "needs a mission time"),
         ("stage,mttf (moons),mission time\nA,100,1", "not understood"),
-        ("name,chance\nA,0.5", "the first row has 'name', 'chance'"),
+        ("name,chance\nA,0.5", "row 1 are 'name', 'chance'"),
         (HEADER, "no parts"),
         ("", "empty"),
         (b"PK\x03\x04junk", "not a readable xlsx"),

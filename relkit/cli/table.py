@@ -1,0 +1,60 @@
+"""What `allocate` and `evaluate` share: reading the table, and saying how it was read."""
+
+import csv
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from relkit.checks import warn
+from relkit.parts_file.choices import Choices
+from relkit.parts_file.parts_table import PartsTable
+from relkit.parts_file.reader import read_source
+from relkit.parts_file.sources import open_source
+from relkit.table import ShownAsTables, can_print
+
+
+def read(options: Namespace, resources: Collection[str] = ()) -> PartsTable:
+    """The table. Of its resources, only the ones named here can stop the run."""
+    columns: dict[str, str] = {}
+    for text in options.column:
+        role, equals, title = text.partition("=")
+        if not (role.strip() and equals and title.strip()):
+            raise ValueError(f"--column needs ROLE=HEADER, such as stage=Ref, not {text!r}")
+        if columns.setdefault(role, title) != title:
+            raise ValueError(f"--column {role} is given twice: keep one")
+    choices = Choices.checked(columns, options.ignore, resources)
+    choices = replace(choices, needs_cost=False, keeps_price=options.command == "allocate")
+    source = open_source(options.parts, choices, options.encoding, options.sheet)
+    cap = getattr(options, "max_units", None)
+    return read_source(source, choices, options.mission_time, cap, options.decimal)
+
+
+def paths(options: Namespace) -> list[list[str]] | None:
+    return [[name.strip() for name in row] for row in csv.reader(options.path)] or None
+
+
+@contextmanager
+def explained(table: PartsTable) -> Iterator[None]:
+    """The cause of an error often lies in how the table was read, so that is shown too."""
+    try:
+        yield
+    except ValueError:
+        print(table.notes, end="\n\n", file=sys.stderr)
+        raise
+
+
+def report(
+    options: Namespace, table: PartsTable, as_json: dict[str, object], *shown: ShownAsTables
+) -> None:
+    """Print the result under the account of the reading, which must stay out of the JSON."""
+    if options.json:
+        print(table.notes, file=sys.stderr)
+        print(json.dumps(as_json, indent=2))
+        return
+    print(table.notes, *shown, sep="\n\n")
+    names = (stage.name + part.name for stage in table for part in stage.parts)
+    if not all(map(can_print, names)):
+        warn("some letters of the names are shown as codes: set PYTHONIOENCODING=utf-8")

@@ -1,0 +1,52 @@
+"""The workbench's menus, with which the user says what each column of a table holds."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from relkit.display.notebook import ipywidgets
+from relkit.parts_file.choices import Choices
+from relkit.parts_file.names import ROLES, role_text
+
+_AUTOMATIC, _IGNORE, _RESOURCE = "by its header", "ignore", "a resource"
+
+
+class ColumnChooser:
+    """A folded panel with a menu for each header. ``panel`` is the widget."""
+
+    def __init__(self, on_change: Callable[[], None]) -> None:
+        widgets = ipywidgets()
+        self._on_change = on_change
+        self.menus = widgets.HBox(layout={"flex_flow": "wrap"})
+        self.panel = widgets.Accordion([self.menus], titles=["Say what a column holds"])
+
+    def offer(self, titles: Sequence[str]) -> None:
+        """Start afresh, for another table."""
+        options = [_AUTOMATIC, _IGNORE, _RESOURCE, *map(role_text, ROLES)]
+        menus = [
+            ipywidgets().Dropdown(
+                options=options, description=title, style={"description_width": "11em"}
+            )
+            for title in dict.fromkeys(titles)
+        ]
+        for menu in menus:
+            menu.observe(lambda _: self._on_change(), "value")
+        self.menus.children = menus
+
+    def unfold(self) -> None:
+        self.panel.selected_index = 0
+
+    def choices(self, limits: Mapping[str, float]) -> Choices:
+        """What the menus say. Only a resource with a limit can stop the reading."""
+        columns: dict[str, str] = {}
+        ignore, resources = [], list(limits)
+        for menu in self.menus.children:
+            if menu.value == _IGNORE:
+                ignore.append(menu.description)
+            elif menu.value == _RESOURCE:
+                resources.append(menu.description)
+            elif menu.value in columns:
+                raise ValueError(f"two columns are given for the {menu.value}: keep one")
+            elif menu.value != _AUTOMATIC:
+                columns[menu.value] = menu.description
+        choices = Choices.checked(columns, ignore, resources)
+        return replace(choices, needs_cost=False, keeps_price=False)

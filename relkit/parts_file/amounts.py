@@ -1,0 +1,149 @@
+"""A column's values in one unit. No unit is dropped: each is converted, or refused."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from relkit.checks import listing, warn
+from relkit.exact_numbers import PRECISE, as_decimal
+from relkit.parts_file.columns import TIMED, Column, Marks
+from relkit.parts_file.names import unit_for
+from relkit.parts_file.units import PLAIN, USUAL, Unit, one_currency, parse_unit
+
+
+class Amounts(NamedTuple):
+    """A column's values, in one unit."""
+
+    values: dict[int, Decimal]
+    unit: Unit
+    described: str  # such as "in kg, converted from g"; empty if there is no unit
+    is_mixed: bool = False  # whether the cells alone name the units, and name several
+
+
+def amounts_in(column: Column, marks: Marks) -> Amounts:
+    """The values in the header's unit, or else in the cells' own."""
+    values = column.numbers(marks)
+    texts = {row: column.unit_at(row) for row in values}
+    first_rows: dict[str, int] = {}
+    for row, text in texts.items():
+        if text or values[row]:  # 0 is the same in any unit
+            first_rows.setdefault(text, row)
+    units = _Units(column, first_rows)
+    factors = {text: as_decimal(units.factor(text)) for text in first_rows}
+    for row, text in texts.items():
+        if factors.get(text, 1) != 1:
+            values[row] = PRECISE.multiply(values[row], factors[text])
+    converted = [text for text, factor in factors.items() if factor != 1]
+    return Amounts(values, units.target, units.describe(converted), units.is_mixed)
+
+
+def _resource_unit(text: str, money: bool) -> Unit:
+    """A resource may be in any unit. One that is not in our table is a kind of its own."""
+    return parse_unit(text, money) or Unit(text.casefold(), text)
+
+
+def _conversion(unit: Unit, target: Unit) -> Fraction:
+    """The factor from a unit to another of its kind. What it leaves unsaid is the target's."""
+    # Under "k$", accountants write $5 for five thousand.
+    is_plain = unit.kind in ("", "money") and unit.multiple == 1
+    multiple = target.multiple if is_plain else unit.multiple
+    return (unit.size if unit.kind else target.size) * multiple / target.scale
+
+
+def _are_alike(units: Iterable[Unit]) -> bool:
+    """Whether these units can be converted into each other."""
+    named = [unit for unit in units if unit.kind]
+    kinds = {unit.kind for unit in named}
+    if kinds == {"money"}:
+        return one_currency({unit.name for unit in named}) is not None
+    return len(kinds) <= 1
+
+
+def limit_factor(resource: str, text: str, own: Unit) -> Fraction:
+    """The factor from the unit in which a limit is written to that of the resource's column."""
+    unit = _resource_unit(text, money=resource == "cost" or own.kind == "money")
+    if not _are_alike([unit, own]):
+        raise ValueError(f"the limit on {resource} is in {text}, but its column is in {own.name}")
+    if not own.kind and unit.kind not in ("", "money"):
+        warn(f"the column of {resource} names no unit, so is taken to be in the limit's {text}")
+        return Fraction(1)
+    return _conversion(unit, own)
+
+
+class _Units:
+    """The units in a column's header and cells, checked against each other."""
+
+    def __init__(self, column: Column, first_rows: dict[str, int]) -> None:
+        self.column, self.first_rows = column, first_rows
+        signs = (parse_unit(text) for text in (column.unit, *first_rows))
+        self.is_money = column.role == "cost" or any(u and u.kind == "money" for u in signs)
+        self.header = self._header_unit()
+        self.cells = {text: self._parsed(text, row) for text, row in first_rows.items()}
+        named = {text: unit for text, unit in self.cells.items() if unit.kind}
+        self._check_alike(named)
+        self.is_mixed = not self.header.kind and len({u.size for u in named.values()}) > 1
+        self.target = self.header
+        if named and not self.header.kind:
+            first = next(iter(named.values()))
+            common = USUAL[first.kind] if self.is_mixed else first
+            self.target = common._replace(multiple=self.header.multiple)
+            self._check_bare(named)
+
+    def _header_unit(self) -> Unit:
+        """A resource's bracket need not hold a unit, as in "Weight (dry)"."""
+        if self.column.role in TIMED:
+            return self._parsed(self.column.unit, min(self.column.cells, default=1))
+        return parse_unit(self.column.unit, self.is_money) or PLAIN
+
+    def _parsed(self, text: str, row: int) -> Unit:
+        if self.column.role not in TIMED:
+            return _resource_unit(text, self.is_money)
+        if (unit := unit_for(self.column.role, text)) is None:
+            raise self.column.error(
+                row,
+                f"the unit {text!r} is not understood: use seconds to years, as in 'MTTF (h)' "
+                "or 'failure rate (per million hours)'",
+            )
+        return unit
+
+    def _check_alike(self, named: dict[str, Unit]) -> None:
+        seen = {self.column.unit: self.header} if self.header.kind else {}
+        for text, unit in named.items():
+            if not _are_alike([*seen.values(), unit]):
+                raise self.column.error(
+                    self.first_rows[text],
+                    f"the column mixes {text!r} with {listing(seen)}: use one unit",
+                )
+            seen[text] = unit
+
+    def _check_bare(self, named: dict[str, Unit]) -> None:
+        """A bare number among cells with units is money, or in the usual unit, or unknown."""
+        bare = [self.first_rows[text] for text, unit in self.cells.items() if not unit.kind]
+        if not bare or self.target.kind == "money":
+            return
+        cell = f"{self.column.cells[bare[0]]!s:.40}"
+        if self.target.kind not in USUAL or any(unit.scale != 1 for unit in named.values()):
+            raise self.column.error(
+                bare[0],
+                f"{cell!r} has no unit, but other cells have {listing(named)}: give its "
+                "unit in the cell or in the header",
+            )
+        warn(str(self.column.error(bare[0], f"{cell!r} has no unit, so is taken as the others")))
+
+    def factor(self, text: str) -> Fraction:
+        unit = self.cells[text]
+        if text == "%" and self.column.role == "failure_rate":  # 2% under "per 1000 h"
+            return Fraction(1) if "%" in self.column.unit else unit.multiple
+        return _conversion(unit, self.target)
+
+    def describe(self, converted: list[str]) -> str:
+        name = self.target.name
+        if name and self.column.role == "failure_rate":
+            name = f"1/{name}"
+        shown = [self.column.unit] if self.header.kind else [self.column.unit, name]
+        label = " ".join(dict.fromkeys(filter(None, shown)))
+        words = [label if label.startswith("per ") else f"in {label}"] if label else []
+        if converted:
+            words.append(f"converted from {listing(converted)}")
+        return ", ".join(words)

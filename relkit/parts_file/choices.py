@@ -1,0 +1,57 @@
+"""What the user says about a table's columns, and what will be asked of them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from relkit.checks import as_dict, as_list, listing
+from relkit.parts_file.names import ROLES, parse_header, role_named, role_text
+
+_USUAL_RESOURCES = ("weight", "mass", "volume", "space", "area", "power")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The settings that give columns their roles."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # a header for a role or a resource
+    ignore: tuple[str, ...] = ()
+    resources: frozenset[str] = frozenset()  # these must be read as resources, or stop the run
+    needs_cost: bool = True  # whether a fault in the costs stops the run
+    # Whether `price` in a table such as `stage,reliability,price` is a resource under
+    # that name too, as programs written for format version 1 expect.
+    keeps_price: bool = True
+
+    @classmethod
+    def checked(
+        cls,
+        columns: Mapping[str, str] | None = None,
+        ignore: Iterable[str] | None = None,
+        resources: Iterable[str] | None = None,
+    ) -> "Choices":
+        """The choices from a user's arguments."""
+        named = frozenset(parse_header(text).name for text in _texts(resources, "resources"))
+        given = {} if columns is None else as_dict(columns, "columns", "{'stage': 'Ref'}")
+        roles: dict[str, str] = {}
+        for text, title in zip(_texts(list(given), "columns"), _texts(given.values(), "columns")):
+            name = parse_header(text).name
+            role = name if name in named else role_named(text)
+            if role not in (*ROLES, *named, *_USUAL_RESOURCES):
+                raise ValueError(
+                    f"{text!r} is no role, nor a resource that is named in a limit; the roles "
+                    f"are {listing(map(role_text, ROLES), most=len(ROLES))}"
+                )
+            if role in roles:
+                raise ValueError(f"two columns are given for the {role_text(role)}: keep one")
+            roles[role] = title
+        return cls(roles, tuple(_texts(ignore, "ignore")), named | (set(roles) - set(ROLES)))
+
+
+def _texts(values: Iterable[str] | None, name: str) -> list[str]:
+    """Headers or names. One text stands for a list of one."""
+    if values is None:
+        return []
+    found = [values] if isinstance(values, str) else as_list(values, name)
+    for value in found:
+        if not isinstance(value, str) or not value.strip():
+            raise ValueError(f"{name} must hold headers, as text, not {value!r:.80}")
+    return found

@@ -1,0 +1,156 @@
+"""The checked figures of every column that is read, and a note on each column."""
+
+from collections import Counter
+from decimal import Decimal
+
+from relkit.checks import listing
+from relkit.exact_numbers import PRECISE, as_decimal
+from relkit.parts_file.amounts import Amounts, amounts_in
+from relkit.parts_file.choices import Choices
+from relkit.parts_file.columns import TIMED, Column, Marks
+from relkit.parts_file.missions import probabilities
+from relkit.parts_file.names import ROLES, cell_name, role_text, unit_in
+from relkit.parts_file.notes import Note, ignore_option
+from relkit.parts_file.numbers import decimal_marks
+from relkit.parts_file.units import PLAIN, USUAL
+
+_YES = ("yes", "y", "true", "1", "cold")
+_NO = ("no", "n", "false", "0", "hot", "active")
+_MEANINGS = {
+    "quantity": "quantity: so many like parts, all needed, make one unit",
+    "units": "units: the row is the whole stage with so many",
+}
+
+
+class Figures:
+    """``columns`` and ``amounts`` go by role; ``resources`` by name, in the table's order.
+
+    A fault in a column stops the run only if the column is needed.
+    """
+
+    def __init__(
+        self, columns: list[Column], rows: list[int], marks: Marks, choices: Choices
+    ) -> None:
+        self._rows, self._marks, self._choices = rows, marks, choices
+        self.columns: dict[str, Column] = {}
+        self.amounts: dict[str, Amounts] = {}
+        self.resources: dict[str, tuple[Column, Amounts]] = {}
+        self._faults: list[Note] = []
+        self._unread: list[str] = []
+        self._has_quantity = any(column.role == "quantity" for column in columns)
+        repeated = Counter(c.name for c in columns if not c.role and c.has_numbers)
+        for column in columns:
+            if column.role == "notes":
+                self._unread.append(column.title)
+            elif column.role in ("cost", ""):
+                self._read_resource(column, is_repeated=repeated[column.name] > 1)
+            elif column.role in ROLES and column.role != "mttr":
+                self.columns[column.role] = column
+                self._read(column)
+        self._repair_times = [column.title for column in columns if column.role == "mttr"]
+
+    def _read(self, column: Column) -> None:
+        if column.role in ("stage", "part"):
+            column.check_saved()
+        elif column.role in ("reliability", "unreliability"):
+            values = probabilities(column, column.numbers(self._marks))
+            self.amounts[column.role] = Amounts(values, PLAIN, "")
+        elif column.role == "cold":
+            self.amounts["cold"] = Amounts(_yes_or_no(column), PLAIN, "")
+        elif column.role in TIMED:
+            self.amounts[column.role] = amounts_in(column, self._marks)
+        else:
+            self.amounts[column.role] = _counts(column, amounts_in(column, self._marks))
+
+    def _read_resource(self, column: Column, is_repeated: bool) -> None:
+        is_needed = column.name in self._choices.resources
+        is_needed |= column.role == "cost" and self._choices.needs_cost
+        if not column.name and (not column.cells or _counts_rows(column, len(self._rows))):
+            return
+        if not is_needed and not column.is_spoilt and not column.has_numbers:
+            self._unread.append(column.title)
+            return
+        try:
+            if not column.name:
+                raise column.error(min(column.cells), "it has no header")
+            if is_repeated and not is_needed:
+                raise ValueError(f"column {column.title!r}: another has the same name")
+            self.resources[column.name] = column, self._resource_amounts(column)
+        except ValueError as error:
+            if column.name in self._choices.resources:
+                raise
+            if is_needed or (column.is_spoilt and column.name):
+                mend = f"To do without the column, add {ignore_option(column.title)}"
+                raise ValueError(f"{error}. {mend}") from None
+            self._faults.append(Note("ignored", f"a column with a fault: {error}", True))
+
+    def _resource_amounts(self, column: Column) -> Amounts:
+        if not column.role and not column.unit:
+            column.unit = unit_in(column.title, "")[1]
+        amounts = amounts_in(column, self._marks)
+        for row in self._rows:
+            if row not in amounts.values:
+                raise column.error(
+                    row, "the cell is empty: fill it in, with 0 if the part uses none"
+                )
+        return amounts
+
+    def _meaning(self, name: str, column: Column, amounts: Amounts | None) -> str:
+        words = [name, amounts.described if amounts else ""]
+        if self._has_quantity and column.is_total:
+            words.append("for the whole row")
+        return ", ".join(filter(None, words))
+
+    def notes(self) -> list[Note]:
+        """A line for each column that is read, and then those that are not."""
+        read = [
+            (_MEANINGS.get(role, role_text(role)), column, self.amounts.get(role))
+            for role, column in self.columns.items()
+        ]
+        for name, (column, amounts) in self.resources.items():
+            read.append((name if name == "cost" else f"the resource {name}", column, amounts))
+        read.sort(key=lambda entry: entry[1].position)
+        notes = [Note(repr(entry[1].title), self._meaning(*entry)) for entry in read]
+        for title in self._repair_times:
+            notes.append(Note(repr(title), "MTTR, a time: not used, as nothing is repaired", True))
+        if self._unread:
+            notes.append(Note("ignored", listing(self._unread, most=40)))
+        return notes + self._faults
+
+
+def marks_in(columns: list[Column], delimiter: str, given: str | None) -> Marks:
+    """The decimal marks that the columns of numbers prove to be in use."""
+    numeric = [c for c in columns if c.holds_amounts and all(c.written.values())]
+    marks = decimal_marks(number for column in numeric for number in column.settled().values())
+    if not marks and delimiter == ",":
+        has_commas = any("," in str(cell) for column in numeric for cell in column.cells.values())
+        marks = set() if has_commas else {"."}
+    return Marks(given, marks)
+
+
+def _counts_rows(column: Column, rows: int) -> bool:
+    """Whether a column with no header only numbers the rows, as a saved DataFrame's does."""
+    texts = [str(cell) for cell in column.cells.values()]
+    return any(texts == [str(first + n) for n in range(rows)] for first in (0, 1))
+
+
+def _yes_or_no(column: Column) -> dict[int, Decimal]:
+    column.check_saved()
+    found = {}
+    for row, cell in column.cells.items():
+        answer = cell_name(cell).casefold()
+        if answer not in (*_YES, *_NO):
+            raise column.error(row, f"{cell!r:.40} is not understood: write yes or no")
+        found[row] = Decimal(answer in _YES)
+    return found
+
+
+def _counts(column: Column, amounts: Amounts) -> Amounts:
+    """Whole numbers of units."""
+    multiple = as_decimal(amounts.unit.multiple)
+    values = {row: PRECISE.multiply(value, multiple) for row, value in amounts.values.items()}
+    for row, value in values.items():
+        if value != int(value) or amounts.unit.kind in (*USUAL, "money"):
+            shown = f"{column.cells[row]!s:.40} {column.unit}".strip()
+            raise column.error(row, f"{shown} is not a whole number of units: write a count")
+    return amounts._replace(values=values)

@@ -1,0 +1,174 @@
+"""The usual names of the columns, and how a header splits into a name and a unit.
+
+A role's *own* names are never in doubt. Its *other* names give way to them, and to a
+resource that the user names: beside `cost`, a `price` is one more resource.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from relkit.parts_file.numbers import Formatted
+from relkit.parts_file.units import Unit, parse_life, parse_rate, parse_unit
+
+_OWN_NAMES = {
+    "stage": "stage stage_name stages subsystem",
+    "part": "part part_name parts",
+    "reliability": "reliability unit_reliability",
+    "failure_rate": "failure_rate failurerate",
+    "mttf": "mttf mtbf mean_time_to_failure",
+    "mission_time": "mission_time",
+    "min_units": "min_units min minunits minimum_units",
+    "max_units": "max_units max maxunits maximum_units",
+    "needed": "needed",
+    "cold": "cold",
+    "cost": "cost unit_cost cost_per_unit",
+    "notes": "notes note comment comments remark remarks description id supplier source "
+    "part_number part_no",
+}
+_OTHER_NAMES = {
+    "stage": "component components component_name item item_name name equipment equipment_name "
+    "device module assembly machine asset element block sub_system subsystem_name",
+    "part": "option alternative make model",
+    "reliability": "r component_reliability probability_of_success survival_probability",
+    "unreliability": "unreliability failure_probability probability_of_failure",
+    "failure_rate": "λ λp lambda hazard_rate fail_rate failures fit fits fit_rate fpmh "
+    "annual_failure_rate",
+    "mttf": "mean_life mean_lifetime mean_time_between_failures mean_time_between_failure",
+    "mission_time": "mission mission_length mission_duration",
+    "quantity": "quantity qty qnty count number_of_units no_of_units num_units number_of_parts "
+    "qty_required quantity_required",
+    "units": "units parallel_units units_in_parallel number_of_parallel_units",
+    "min_units": "fewest_units",
+    "max_units": "most_units",
+    "needed": "units_needed units_required number_needed needed_units required_units",
+    "cold": "cold_standby cold_spare cold_spares",
+    "cost": "price unit_price price_each cost_each price_per_unit purchase_price purchase_cost",
+    "mttr": "mttr mean_time_to_repair repair_time mean_repair_time",
+}
+_OWN = {name: role for role, names in _OWN_NAMES.items() for name in names.split()}
+_ROLE_OF = {name: role for role, names in _OTHER_NAMES.items() for name in names.split()} | _OWN
+_IMPLIED_UNITS = {"fit": "FIT", "fits": "FIT", "fit_rate": "FIT"}
+_IMPLIED_UNITS |= {"fpmh": "fpmh", "annual_failure_rate": "per year"}
+
+ROLES = tuple(_OTHER_NAMES)
+MEASURES = ("reliability", "unreliability", "failure_rate", "mttf")
+_LONGEST = 200  # characters of a header
+_UNIT = re.compile(
+    r"\s*[(\[](.*?)[)\]]|(?:\s+in\s+|\s*,\s*)(\S+)$|\s*((?:/|\bper\s(?!unit)).+|[%$€£¥])$"
+    r"|[\s_](usd|eur|gbp|kg|h|hours|years|fit)$",
+    re.IGNORECASE,
+)
+
+
+class Header(NamedTuple):
+    name: str  # in lower case, with _ for spaces; a resource goes by this name
+    unit: str
+    role: str = ""
+    is_own: bool = False  # whether the name is one of the role's own
+
+
+def _normal(title: str) -> str:
+    text = re.sub("(?<=10)(?=[⁻³⁶⁹])", "^", title[:_LONGEST])
+    return " ".join(unicodedata.normalize("NFKC", text).split())
+
+
+def _slug(text: str) -> str:
+    return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
+
+
+def unit_text(text: str) -> str:
+    """A unit without the brackets or underscores that set it off."""
+    return " ".join(re.sub(r"[()\[\]_*]|,(?!\d)", " ", _normal(text)).split())
+
+
+def unit_for(role: str, text: str) -> Unit | None:
+    """The unit that a text means in a column of this role, or in a resource's."""
+    if role == "failure_rate":
+        return parse_rate(text)
+    if role in ("mttf", "mission_time", "mttr"):
+        return parse_life(text)
+    return parse_unit(text, money=role == "cost")
+
+
+def _is_unit(role: str, text: str) -> bool:
+    if role in ("reliability", "unreliability"):
+        return text.casefold() in ("%", "pct", "percent")
+    has_units = role in ("failure_rate", "mttf", "mission_time", "mttr", "cost", "")
+    unit = unit_for(role, text) if has_units else None
+    return unit is not None and (bool(unit.kind) or unit.multiple >= 1000 or unit.multiple < 1)
+
+
+def splits(title: str) -> list[tuple[str, str]]:
+    """Each way to cut a header after a word, into a name and the rest. Short names first."""
+    text = _normal(title)
+    ends = [word.end() for word in re.finditer(r"[^\W_]+", text)]
+    return [(_slug(text[:end]), unit_text(text[end:])) for end in ends]
+
+
+def unit_in(title: str, role: str) -> tuple[str, str]:
+    """The name and the unit in a header that is known to have this role."""
+    header = parse_header(title)
+    if header.role == role != "":
+        return header.name, header.unit
+    whole = [("", unit_text(title))] if role else []
+    for name, rest in [*whole, *splits(title)]:
+        if _is_unit(role, rest):
+            return name, rest
+    return header.name, header.unit
+
+
+def _with_implied(name: str, unit: str) -> str:
+    implied = _IMPLIED_UNITS.get(name, "")
+    return f"% {implied}" if unit == "%" and implied else unit or implied
+
+
+@lru_cache(maxsize=4096)
+def parse_header(title: str) -> Header:
+    """What a header means.
+
+    Examples
+    --------
+    >>> parse_header("Failure rate (1/h)")
+    Header(name='failure_rate', unit='1/h', role='failure_rate', is_own=True)
+    >>> parse_header("MTBF_hr")
+    Header(name='mtbf_hr', unit='hr', role='mttf', is_own=False)
+    """
+    text = _normal(title)
+    unit = " ".join("".join(groups) for groups in _UNIT.findall(text))
+    name = _slug(_UNIT.sub("", text))
+    name = "" if re.fullmatch(r"unnamed_\d+", name) else name  # as pandas writes it
+    if name in _OWN:
+        return Header(_OWN[name], unit, _OWN[name], True)
+    if _slug(text) == "failures_in_time":  # what FIT stands for
+        return Header(name, "FIT", "failure_rate")
+    # Failures are a rate only if they are so many in some time.
+    if name in _ROLE_OF and (name != "failures" or re.search(r"/|\bper\b", unit)):
+        return Header(name, _with_implied(name, unit), _ROLE_OF[name])
+    for start, rest in reversed(splits(text)):
+        if start in _ROLE_OF and _is_unit(_ROLE_OF[start], rest):
+            return Header(name, _with_implied(start, rest), _ROLE_OF[start])
+    return Header(name, unit)
+
+
+def role_named(text: str) -> str:
+    """The role, or else the resource, that a user means by "MTBF" or "failure rate"."""
+    header = parse_header(text)
+    return header.role or header.name
+
+
+def role_text(role: str) -> str:
+    return role.upper() if role in ("mttf", "mttr") else role.replace("_", " ")
+
+
+def same_title(first: str, second: str) -> bool:
+    return _normal(first).casefold() == _normal(second).casefold()
+
+
+def cell_name(cell: object) -> str:
+    if isinstance(cell, Formatted):
+        cell = cell.value
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return " ".join(unicodedata.normalize("NFC", str(cell)).split())

@@ -1,0 +1,33 @@
+"""What the reader says about a table."""
+
+import re
+import shlex
+from typing import NamedTuple
+
+from relkit.parts_file.names import role_text
+
+
+class Note(NamedTuple):
+    """One line of the account of what was read."""
+
+    topic: str
+    text: str
+    warns: bool = False  # something was left out or assumed, which a script should hear of
+
+
+def _quoted(text: str) -> str:
+    """Double quotes suit the shells of Windows too, but others expand a $ within them."""
+    if re.fullmatch(r"[\w=.-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'[$`"!\\]', text) else f'"{text}"'
+
+
+def column_option(**titles: str) -> str:
+    """The options that give these roles to these headers, ready to paste."""
+    columns = {role_text(role): title for role, title in titles.items()}
+    options = (f"--column {_quoted(f'{role}={title}')}" for role, title in columns.items())
+    return f"{' '.join(options)} (in Python, columns={columns})"
+
+
+def ignore_option(title: str) -> str:
+    return f"--ignore {_quoted(title)} (in Python, ignore=[{title!r}])"

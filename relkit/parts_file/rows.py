@@ -1,0 +1,161 @@
+"""Tells the parts from the other rows: units, banners, totals and the like.
+
+A row is skipped only if it cannot be a part. Any other stays, and stops the run if it
+lacks a figure.
+"""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+from relkit.checks import warn
+from relkit.parts_file.columns import Column
+from relkit.parts_file.files import Cell, Grid, Spoilt
+from relkit.parts_file.names import MEASURES, cell_name, unit_for, unit_text
+from relkit.parts_file.notes import Note
+from relkit.parts_file.numbers import written
+from relkit.parts_file.sums import Sums
+
+_LAYOUT = re.compile(r"[-=:_+\s]*|(```|~~~)\w*")
+_NO_NAME = re.compile(r"\W*(units?|name|text|n/?a)?\W*|[(\[].*[)\]]", re.IGNORECASE)
+_TOTAL = re.compile(r"\W*((grand|system|sub)[\s-]?)?(totals?|sum)\W*", re.IGNORECASE)
+_SOME_TOTAL = re.compile(r"\b(sub)?totals?\b|^(system|overall)$", re.IGNORECASE)
+_REMARK = re.compile(
+    r"[*†]|#\s|(notes?|sources?)\s*\d*:|(\S+\s+){7}|(\S+\s+){3,}\S+\.$", re.IGNORECASE
+)
+
+
+class Rows:
+    """The rows under a header: ``parts`` holds the numbers of those that are parts."""
+
+    def __init__(self, header: list[Cell], body: Grid, columns: list[Column]) -> None:
+        self._header, self._columns = header, columns
+        self._stage = next(column for column in columns if column.role == "stage")
+        self._measures = [column for column in columns if column.role in MEASURES]
+        self._skipped: dict[str, list[int]] = defaultdict(list)
+        self._units: list[Cell] = []
+        self.parts: list[int] = []
+        body = [(row, cells) for row, cells in body if self._is_content(row, cells)]
+        if body and self._holds_units(*body[0]):
+            row, self._units = body.pop(0)
+            self._skipped["a row of units, which were applied"].append(row)
+        self._sort(body)
+
+    def columns(self) -> list[Column]:
+        """The columns with only the parts' cells, and with any units from the row of them."""
+        parts, kept = set(self.parts), []
+        for column in self._columns:
+            nothing = ("-", "–", "—") if column.holds_amounts else ()
+            cells = {r: c for r, c in column.cells.items() if r in parts and c not in nothing}
+            unit = self._unit_of(column)
+            is_same = len(cells) == len(column.cells) and unit == column.unit
+            kept.append(column if is_same else replace(column, cells=cells, unit=unit))
+        return kept
+
+    def notes(self) -> list[Note]:
+        return [
+            Note("skipped", f"{what}: {self._named(rows)}", warns=what != "layout")
+            for what, rows in self._skipped.items()
+        ]
+
+    def _named(self, rows: list[int]) -> str:
+        names = [cell_name(self._stage.cells.get(row, "")) for row in rows[:8]]
+        shown = [
+            f"row {row} ({name!r:.30})" if name else f"row {row}" for row, name in zip(rows, names)
+        ]
+        return ", ".join(shown) + (f" and {len(rows) - 8} more" if len(rows) > 8 else "")
+
+    def _is_content(self, row: int, cells: list[Cell]) -> bool:
+        if cells == self._header:
+            self._skipped["the header again"].append(row)
+        elif all(isinstance(cell, str) and _LAYOUT.fullmatch(cell) for cell in cells):
+            self._skipped["layout"].append(row)
+        else:
+            return True
+        return False
+
+    def _holds_units(self, row: int, cells: list[Cell]) -> bool:
+        """A row with no name and no plain number, in which some cell is a unit."""
+        name = cell_name(self._stage.cells.get(row, ""))
+        if name != self._stage.title and not _NO_NAME.fullmatch(name):
+            return False
+        if any((n := written(cell)) and not n.unit.startswith(("/", "per")) for cell in cells):
+            return False
+        for column in self._columns:
+            text = unit_text(str(column.cells.get(row, "")))
+            unit = unit_for(column.role, text)
+            if text == "%" or (unit and (unit.kind or unit.multiple != 1)):
+                return True
+        return False
+
+    def _unit_of(self, column: Column) -> str:
+        cell = cell_name(self._units[column.position]) if column.position < len(self._units) else ""
+        below = "" if cell == column.title else unit_text(cell).strip("-–—")
+        if not column.unit or not below:
+            return column.unit or below
+        if below == column.unit or unit_for(column.role, below) == unit_for(
+            column.role, column.unit
+        ):
+            return column.unit
+        if column.holds_amounts:
+            raise ValueError(
+                f"the column {column.title!r} has the unit {below!r} beneath it: keep one unit"
+            )
+        return column.unit
+
+    def _sort(self, body: Grid) -> None:
+        lone = [self._is_lone_text(cells) for _, cells in body]
+        sums = Sums(self._columns)
+        for index, (row, cells) in enumerate(body):
+            if lone[index] and self._is_remark(cells):
+                what = "a remark"
+            elif self._is_total(row, sums):
+                what = "a total"
+            elif lone[index] and self._heads_a_group(body, lone, index):
+                what = "a banner, with no figures"
+            else:
+                self.parts.append(row)
+                sums.add(row)
+                continue
+            self._skipped[what].append(row)
+            sums.start_group()
+
+    def _is_lone_text(self, cells: list[Cell]) -> bool:
+        """One text, no further right than the stage's name. A merged cell counts once."""
+        *before, last = cells
+        is_text = isinstance(last, str) and not isinstance(last, Spoilt)
+        return is_text and len(before) <= self._stage.position and not any(before)
+
+    def _is_remark(self, cells: list[Cell]) -> bool:
+        outside = all(column.position >= len(cells) for column in self._columns if column.name)
+        return outside or bool(_REMARK.match(str(cells[-1])))
+
+    def _heads_a_group(self, body: Grid, lone: list[bool], index: int) -> bool:
+        """A lone name that heads nothing may be a part whose figures are missing."""
+        if index + 1 == len(body):
+            return False
+        next_name = cell_name(self._stage.cells.get(body[index + 1][0], ""))
+        return not self.parts or not (lone[index + 1] or _TOTAL.fullmatch(next_name))
+
+    def _is_total(self, row: int, sums: Sums) -> bool:
+        """A row that is called a total, if it has no reliability or its figures add up."""
+        label = cell_name(self._stage.cells.get(row, ""))
+        if not label:
+            texts = (c.cells.get(row) for c in self._columns if not c.holds_amounts)
+            label = next((text for text in texts if isinstance(text, str)), "")
+        is_measured = any(column.written.get(row) for column in self._measures)
+        if _TOTAL.fullmatch(label):
+            if is_measured and not (len(self.parts) > 1 and any(sums.matches(row))):
+                raise self._stage.error(
+                    row, "this looks like a sum, but could be a part: delete the row, or rename it"
+                )
+            return True
+        # "Total pressure probe" is a part, so a longer label needs every figure to add up.
+        if not _SOME_TOTAL.search(label) and row in self._stage.cells:
+            return False
+        matches = sums.matches(row)
+        if matches and all(matches) and (len(self.parts) > 1 or not is_measured):
+            return True
+        if is_measured and re.search(r"\b(sub)?totals?\W*$", label, re.IGNORECASE):
+            warn(f"row {row} ({label!r:.40}) is read as a part: if it is a total, delete it")
+        return False

@@ -1,0 +1,194 @@
+"""Gathers the rows into stages. Rows that name the same stage are alternatives."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from decimal import Decimal
+
+from relkit.allocation.problem import Part, Stage
+from relkit.checks import listing, warn
+from relkit.exact_numbers import PRECISE
+from relkit.parts_file.figures import Figures
+from relkit.parts_file.levels import Level
+from relkit.parts_file.missions import Missions
+from relkit.parts_file.names import cell_name, parse_header
+from relkit.parts_file.notes import Note, column_option
+
+_MOST_NAMED = 6  # stages, in a note
+_MOST_QUANTITY = 10**12
+
+
+class Stages:
+    """``stages`` holds the table's stages, in its order, and ``rows_of`` the rows of each."""
+
+    def __init__(
+        self, figures: Figures, missions: Missions, rows: list[int], cap: int | None
+    ) -> None:
+        self._figures, self._missions, self._cap = figures, missions, cap
+        self._columns = figures.columns
+        self._doubts: dict[str, Note] = {}
+        self.rows_of = self._rows_by_stage(rows)
+        self._has_alternatives = len(self.rows_of) < len(rows)
+        _warn_of_near_repeats(list(self.rows_of))
+        self.stages = [self._stage(name, own) for name, own in self.rows_of.items()]
+
+    def _count(self, role: str, row: int) -> int | None:
+        amounts = self._figures.amounts.get(role)
+        return int(amounts.values[row]) if amounts and row in amounts.values else None
+
+    def _rows_by_stage(self, rows: list[int]) -> dict[str, list[int]]:
+        column, rows_of = self._columns["stage"], defaultdict(list)
+        for row in rows:
+            if row not in column.cells:
+                raise column.error(
+                    row, "the cell is empty: name the stage on each of its rows, or delete the row"
+                )
+            rows_of[cell_name(column.cells[row])].append(row)
+        return rows_of
+
+    def _setting(self, role: str, rows: list[int]) -> int | None:
+        """A value that holds for a whole stage, from whichever of its rows give it."""
+        if role not in self._columns:
+            return None
+        given = [(row, n) for row in rows if (n := self._count(role, row)) is not None]
+        for row, value in given:
+            if value != given[0][1]:
+                raise self._columns[role].error(
+                    row, f"row {given[0][0]} of the same stage has another value: give just one"
+                )
+        return given[0][1] if given else None
+
+    def _stage(self, name: str, rows: list[int]) -> Stage:
+        least, most = self._setting("min_units", rows), self._setting("max_units", rows)
+        needed, cold = self._setting("needed", rows), bool(self._setting("cold", rows))
+        most = min((n for n in (most, self._cap) if n is not None), default=None)
+        needed = 1 if needed is None else needed
+        if any(self._count("units", row) is not None for row in rows):
+            fewest = least if least is not None else needed if needed > 1 else 0
+            return Stage(name, parts=self._levels(name, rows, fewest, most), max_units=1)
+        if needed > 1 and any((self._count("quantity", row) or 0) > 1 for row in rows):
+            option = column_option(min_units=self._columns["quantity"].title)
+            text = f"that {name!r} needs {needed} whole sets; if it has spares, add {option}"
+            self._doubts.setdefault("sets", Note("assumed", text, True))
+        parts = [
+            Part(make, self._reliability(row), uses=self._uses(row))
+            for row, make in self._part_names(name, rows).items()
+        ]
+        try:
+            return Stage(
+                name, parts=parts, min_units=least, max_units=most, needed=needed, cold=cold
+            )
+        except ValueError as error:
+            raise ValueError(f"row {rows[0]}: {error}") from None
+
+    def _quantity(self, row: int) -> int:
+        if "quantity" not in self._columns:
+            return 1
+        column, quantity = self._columns["quantity"], self._count("quantity", row)
+        if quantity is None:
+            raise column.error(row, "the cell is empty: fill it in, with 1 for a single part")
+        if quantity > _MOST_QUANTITY:
+            raise column.error(row, f"a quantity can be at most {_MOST_QUANTITY:,}")
+        if quantity == 0:
+            text = f"that a quantity of 0, as in row {row}, never fails and uses nothing"
+            self._doubts.setdefault("none", Note("assumed", text, True))
+        return quantity
+
+    def _reliability(self, row: int) -> Decimal:
+        return self._missions.reliability(row, self._quantity(row))
+
+    def _uses(self, row: int) -> dict[str, float]:
+        quantity = self._quantity(row)
+        return {
+            name: float(PRECISE.multiply(amounts.values[row], 1 if column.is_total else quantity))
+            for name, (column, amounts) in self._figures.resources.items()
+        }
+
+    def _part_names(self, stage: str, rows: list[int]) -> dict[int, str]:
+        """A column that only seems to name the parts is used if it tells alternatives apart."""
+        names = {r: stage if len(rows) == 1 else f"option {k}" for k, r in enumerate(rows, 1)}
+        if (column := self._columns.get("part")) is None:
+            return names
+        given = {row: cell_name(column.cells.get(row, name)) for row, name in names.items()}
+        repeat = _first_repeat(given)
+        if not (column.is_chosen or parse_header(column.title).is_own):
+            return given if self._has_alternatives and not repeat else names
+        if repeat:
+            row, earlier = repeat
+            raise column.error(
+                row, f"stage {stage!r} has {given[row]!r} in row {earlier} too: rename one"
+            )
+        return given
+
+    def _levels(self, stage: str, rows: list[int], least: int, most: int | None) -> list[Level]:
+        """The rows of a table of levels that the stage's bounds on units allow."""
+        column, part_column = self._columns["units"], self._columns.get("part")
+        levels = {}
+        for row in rows:
+            if (units := self._count("units", row)) is None:
+                raise column.error(row, "the cell is empty: give the units in each row of a stage")
+            make = cell_name(part_column.cells.get(row, stage)) if part_column else stage
+            levels[row] = Level(stage, make, units, self._reliability(row), self._uses(row))
+        if repeat := _first_repeat({row: level.name for row, level in levels.items()}):
+            raise column.error(
+                repeat[0], f"stage {stage!r} has as many in row {repeat[1]}: keep one"
+            )
+        allowed = [
+            level
+            for level in levels.values()
+            if level.units >= least and (most is None or level.units <= most)
+        ]
+        if not allowed:
+            raise column.error(rows[0], f"no row of stage {stage!r} is within its bounds on units")
+        return allowed
+
+    def notes(self) -> list[Note]:
+        notes = list(self._doubts.values())
+        with_levels = [s for s in self.stages if isinstance(s.parts[0], Level)]
+        if with_levels and not self._has_alternatives:
+            option = column_option(quantity=self._columns["units"].title)
+            text = f"that each row's figures are for all its units; if for one, add {option}"
+            notes.append(Note("assumed", text, True))
+        several = [stage for stage in self.stages if len(self.rows_of[stage.name]) > 1]
+        if several:
+            shown = [
+                f"{stage.name!r}: {listing(part.name for part in stage.parts)}"
+                for stage in several[:_MOST_NAMED]
+            ]
+            if len(several) > _MOST_NAMED:
+                shown.append(f"and so in {len(several) - _MOST_NAMED} more stages")
+            notes.append(Note("alternatives", "; ".join(shown)))
+        if several and not with_levels:
+            notes.append(Note("", f"If all of a stage's rows are needed, {self.series_mend()}"))
+        return notes
+
+    def series_mend(self) -> str:
+        """How to make each row a stage of its own."""
+        column = self._columns.get("part")
+        names = [cell_name(cell) for cell in column.cells.values()] if column else []
+        if column and len(set(names)) == sum(map(len, self.rows_of.values())):
+            return f"add {column_option(stage=column.title)}"
+        return "give each row a stage name of its own"
+
+
+def _first_repeat(names: dict[int, str]) -> tuple[int, int] | None:
+    """The first row whose name an earlier one has, and that earlier row."""
+    first_row: dict[str, int] = {}
+    for row, name in names.items():
+        if first_row.setdefault(name, row) != row:
+            return row, first_row[name]
+    return None
+
+
+def _warn_of_near_repeats(names: list[str]) -> None:
+    """Two spellings of one stage would stand in series, where they were meant as alternatives."""
+    first_spelling: dict[str, str] = {}
+    for name in names:
+        plain = unicodedata.normalize("NFKC", name).casefold().strip(".,;:!?*'\"")
+        plain = re.sub(r"(?<=\D)[\s_.-](?=.)|[\s_.-](?=\D)", "", plain)  # 1.1 is not 11
+        if first_spelling.setdefault(plain, name) != name:
+            warn(
+                f"the stages {first_spelling[plain]!r} and {name!r} differ only in case or "
+                "punctuation; they are kept apart, so spell them alike if they are one"
+            )
+            return

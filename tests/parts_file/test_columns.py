@@ -1,0 +1,147 @@
+"""Other people's headers, and what their columns mean."""
+
+import math
+
+import pytest
+from tables import only_parts, read
+
+import relkit as rk
+
+
+@pytest.mark.parametrize("stage", ["Component", "Item", "NAME", "Equipment", "Part"])
+@pytest.mark.parametrize("cost", ["Price", "Unit cost", "price_usd", "Cost each ($)"])
+@pytest.mark.parametrize(
+    "measure", ["FIT:500", "λ:5e-7", "MTBF_hr:2e6", "lambda_fpmh:0.5", "Failures/10^6 h:0.5"]
+)
+def test_the_usual_names(stage, cost, measure):
+    title, value = measure.split(":")
+    (relay,) = only_parts(f"{stage},{title},{cost} / relay,{value},3", mission_time=8760)
+    assert (relay.name, relay.uses) == ("relay", {"cost": 3})
+    assert relay.reliability == pytest.approx(0.9956296, abs=5e-8)
+
+
+def test_a_chance_of_failure():
+    parts = only_parts("Item,Probability of failure / A,0.02 / B,5%")
+    assert [part.reliability for part in parts] == [0.98, 0.95]
+
+
+def test_chosen_and_ignored_columns():
+    table = "Ref;Name;Life (years);Each;Cost;Year;Kilos / P1;pump;2;3;30;2019;4"
+    columns = {"stage": "ref", "MTBF": "Life", "cost": "Each", "weight": "Kilos"}
+    stages = read(table, mission_time="365 d", columns=columns, ignore=["Year"])
+    assert stages == [rk.Stage("P1", math.exp(-0.5), 3, uses={"weight": 4})]
+    assert "ignored         'Cost', 'Year'" in str(stages.notes)
+
+
+@pytest.mark.parametrize("title", ["Life_years", "Years", "Life [yr]", "Life in years"])
+def test_a_chosen_column_keeps_its_unit(title):
+    (part,) = only_parts(f"Item,{title} / A,2", columns={"MTTF": title}, mission_time="8760 h")
+    assert part.reliability == pytest.approx(math.exp(-0.5))
+
+
+@pytest.mark.parametrize(
+    "table, options, message",
+    [
+        ("Ref,Life / P1,50", {}, "'Ref', 'Life'.*--column stage=Ref --column MTTF=Life "),
+        ("Item,Name,FIT / 1,A,3", {}, "'Item', 'Name', 'FIT'.*--column stage=Name "),
+        ("Item,FIT,MTBF (h) / A,3,4", {}, r"'FIT', 'MTBF \(h\)'.*--ignore \"MTBF \(h\)\""),
+        ("Item,R,Price $,Unit price / A,1,3,4", {}, r"--column 'cost=Price \$'"),
+        ("Item,R,Qty,Count / A,1,3,4", {}, "--column quantity=Qty"),
+        ("Item,R / A,1", {"columns": {"cost": "Each"}}, "no column 'Each'.*'Item', 'R'"),
+        ("Item,R / A,1", {"columns": {"stge": "Item"}}, "no role.*'stage'"),
+        ("Item,R / A,1", {"columns": {"stage": "Item"}, "ignore": "Item"}, "two uses"),
+        ("Item,R,Qty / A,1,2.5", {}, "row 2.*whole number"),
+        ("Item,R,Qty / A,1,2 m", {}, "row 2.*whole number"),
+        ("Item,R,Qty / A,1,2 / B,1,", {}, "row 3.*empty"),
+        ("Item,R,units / A,.5,1 / A,.6,1", {}, "row 3.*as many"),
+        ("Item,R,units / A,.5,1 / A,.6,", {}, "row 3.*empty"),
+        ("Item,R,units / A,.5,2 / A,.6,3", {"max_units": 1}, "no row of stage 'A'"),
+    ],
+)
+def test_an_error_lists_the_headers_and_gives_the_option(table, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(table, **options)
+
+
+def test_a_bill_of_materials():
+    table = "stage,qty,failure rate (FIT),cost / regulator,2,400,5 / capacitor,40 pcs,50,0.1"
+    design = rk.allocate(read(table, mission_time="10 years"), {"cost": 14})
+    assert design.reliability == pytest.approx(0.782485, abs=5e-7)
+    assert design.used == {"cost": 14}
+
+
+def test_a_total_is_not_multiplied_again():
+    table = "Item,Qty,Total FIT,Ext. price,weight / A,4,1000,8,3"
+    columns = {"failure rate": "Total FIT", "cost": "Ext. price"}
+    (part,) = only_parts(table, columns=columns, mission_time=1e6)
+    assert (part.reliability, part.uses) == (math.exp(-1), {"cost": 8, "weight": 12})
+
+
+@pytest.mark.parametrize("title", ["units", "Number of Units"])
+@pytest.mark.parametrize("cap, best", [(None, (0.64, (2, 3))), (2, (0.56, (2, 2)))])
+def test_a_table_of_levels(title, cap, best):
+    rows = "A,1,.6,1 / A,2,.8,2 / A,3,.9,3 / B,1,.5,2 / B,2,.7,4 / B,3,.8,5"
+    stages = read(f"stage,{title},reliability,cost / {rows}", max_units=cap)
+    for design in (rk.allocate(stages, {"cost": 7}), rk.stage_tables(stages, 7).design):
+        assert (design.reliability, design.counts) == best
+        assert design.units == (("A", "A", best[1][0]), ("B", "B", best[1][1]))
+
+
+def test_other_names_for_a_stages_rules():
+    (stage,) = read("Item,R,Number of Units,units needed,Cold standby / A,.9,1,2,Y")
+    assert stage == rk.Stage("A", 0.9, needed=2, cold=True)
+
+
+@pytest.mark.parametrize(
+    "columns, cells, warning",
+    [
+        ("MTTR (h)", "4 4", "MTTR, a time"),
+        ("Temp", "-40 20", "row 2, column 'Temp'"),
+        ("Material", "316L bronze", "row 3, column 'Material'"),
+        ("weight", "1 ", "row 3, column 'weight'.*empty"),
+        ("Size (m),Size (ft)", "1,3 2,6", "same name"),
+        (",notes", "5,a 9,b", "no header"),
+    ],
+)
+def test_a_column_that_nothing_uses_cannot_stop_the_run(columns, cells, warning):
+    first, second = cells.split(" ")
+    table = f"stage,reliability,cost,{columns} / A,.9,1,{first} / B,.8,2,{second}"
+    with pytest.warns(UserWarning, match=warning):
+        assert read(table) == [rk.Stage("A", 0.9, 1), rk.Stage("B", 0.8, 2)]
+
+
+@pytest.mark.parametrize(
+    "table, warning",
+    [
+        ("Item,R,Qty,needed / A,.9,3,2", "2 whole sets.*min units=Qty"),
+        ("Item,R,Qty / A,.9,0", "quantity of 0"),
+        ("Item,R,units / A,.9,3 / B,.8,2", "--column quantity=units"),
+        ("Item,R / pump,.9 / pump.,.8", "'pump' and 'pump.'"),
+        ("Item,R / pump,.9 / ｐｕｍｐ,.8", "kept apart"),
+        ("Item,R / Main pump,.9 / main-pump,.8", "kept apart"),
+    ],
+)
+def test_a_likely_misreading_is_announced(table, warning):
+    with pytest.warns(UserWarning, match=warning):
+        read(table)
+
+
+def test_a_named_resource_must_be_read():
+    assert only_parts("Item,R,count / A,.9,3", resources=["count"]) == [
+        rk.Part("A", 0.9, uses={"count": 3})
+    ]
+    with pytest.raises(ValueError, match="row 2, column 'Temp'"):
+        read("Item,R,Temp / A,.9,-40", resources=["temp"])
+
+
+@pytest.mark.parametrize(
+    "extra, uses",
+    [
+        ("price", {"cost": 3, "price": 3}),
+        ("FIT", {"fit": 3}),
+        ("item", {"item": 3}),
+        ("weight_lb", {"weight_lb": 3}),
+    ],
+)
+def test_a_table_of_version_1_keeps_its_resources(extra, uses):
+    assert read(f"stage,name,reliability,{extra} / A,fan,.9,3") == [rk.Stage("A", 0.9, uses=uses)]
