@@ -94,7 +94,9 @@ class _Units:
         """A resource's bracket need not hold a unit, as in "Weight (dry)"."""
         if self.column.role in TIMED:
             return self._parsed(self.column.unit, min(self.column.cells, default=1))
-        return parse_unit(self.column.unit, self.is_money) or PLAIN
+        unit = _resource_unit(self.column.unit, self.is_money)
+        is_in_cells = unit.kind in map(str.casefold, self.first_rows)
+        return unit if is_in_cells or parse_unit(self.column.unit, self.is_money) else PLAIN
 
     def _parsed(self, text: str, row: int) -> Unit:
         if self.column.role not in TIMED:

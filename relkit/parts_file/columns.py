@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from relkit.parts_file.files import Cell, Spoilt
 from relkit.parts_file.numbers import Written, decimal_marks, written
+from relkit.parts_file.units import says_the_same
 
 TIMED = ("failure_rate", "mttf", "mission_time")
 _WORDS = ("stage", "part", "cold", "unit", "notes")
@@ -63,8 +64,8 @@ class Column:
     def unit_at(self, row: int) -> str:
         """The unit in a cell, or beside it."""
         number = self.written[row]
-        texts = (number.unit if number else "", self.units_beside.get(row, ""))
-        return " ".join(dict.fromkeys(filter(None, texts)))
+        own, beside = number.unit if number else "", self.units_beside.get(row, "")
+        return own if not beside or says_the_same(own, beside) else f"{own} {beside}".strip()
 
     @property
     def has_numbers(self) -> bool:

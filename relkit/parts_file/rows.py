@@ -15,11 +15,12 @@ from relkit.parts_file.names import MEASURES, cell_name, unit_for, unit_text
 from relkit.parts_file.notes import Note
 from relkit.parts_file.numbers import written
 from relkit.parts_file.sums import Sums
+from relkit.parts_file.units import says_the_same
 
 _LAYOUT = re.compile(r"[-=:_+\s]*|(```|~~~)\w*")
 _NO_NAME = re.compile(r"\W*(units?|name|text|n/?a)?\W*|[(\[].*[)\]]", re.IGNORECASE)
 _TOTAL = re.compile(r"\W*((grand|system|sub)[\s-]?)?(totals?|sum)\W*", re.IGNORECASE)
-_SOME_TOTAL = re.compile(r"\b(sub)?totals?\b|^(system|overall)$", re.IGNORECASE)
+_SOME_TOTAL = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
 _REMARK = re.compile(
     r"[*†]|#\s|(notes?|sources?)\s*\d*:|(\S+\s+){7}|(\S+\s+){3,}\S+\.$", re.IGNORECASE
 )
@@ -93,11 +94,11 @@ class Rows:
         below = "" if cell == column.title else unit_text(cell).strip("-–—")
         if not column.unit or not below:
             return column.unit or below
-        if below == column.unit or unit_for(column.role, below) == unit_for(
-            column.role, column.unit
-        ):
-            return column.unit
-        if column.holds_amounts:
+        unit = unit_for(column.role, below)
+        is_same = says_the_same(column.unit, below) or (
+            unit is not None and unit == unit_for(column.role, column.unit)
+        )
+        if column.holds_amounts and not is_same:
             raise ValueError(
                 f"the column {column.title!r} has the unit {below!r} beneath it: keep one unit"
             )
@@ -137,12 +138,16 @@ class Rows:
         next_name = cell_name(self._stage.cells.get(body[index + 1][0], ""))
         return not self.parts or not (lone[index + 1] or _TOTAL.fullmatch(next_name))
 
+    def _label(self, row: int) -> str:
+        """The stage's name, or else the first text in the row."""
+        if row in self._stage.cells:
+            return cell_name(self._stage.cells[row])
+        texts = (c.cells.get(row) for c in self._columns if not c.holds_amounts)
+        return next((text for text in texts if isinstance(text, str)), "")
+
     def _is_total(self, row: int, sums: Sums) -> bool:
         """A row that is called a total, if it has no reliability or its figures add up."""
-        label = cell_name(self._stage.cells.get(row, ""))
-        if not label:
-            texts = (c.cells.get(row) for c in self._columns if not c.holds_amounts)
-            label = next((text for text in texts if isinstance(text, str)), "")
+        label = self._label(row)
         is_measured = any(column.written.get(row) for column in self._measures)
         if _TOTAL.fullmatch(label):
             if is_measured and not (len(self.parts) > 1 and any(sums.matches(row))):
@@ -151,11 +156,14 @@ class Rows:
                 )
             return True
         # "Total pressure probe" is a part, so a longer label needs every figure to add up.
-        if not _SOME_TOTAL.search(label) and row in self._stage.cells:
+        could_be = _SOME_TOTAL.search(label) or row not in self._stage.cells
+        is_hinted = label.casefold() in ("system", "overall")
+        if not (could_be or is_hinted):
             return False
         matches = sums.matches(row)
-        if matches and all(matches) and (len(self.parts) > 1 or not is_measured):
+        adds_up = matches and all(matches) and (len(self.parts) > 1 or not is_measured)
+        if adds_up and could_be:
             return True
-        if is_measured and re.search(r"\b(sub)?totals?\W*$", label, re.IGNORECASE):
+        if is_measured and (adds_up or label.casefold().rstrip(": ").endswith("total")):
             warn(f"row {row} ({label!r:.40}) is read as a part: if it is a total, delete it")
         return False

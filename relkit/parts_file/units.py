@@ -177,3 +177,11 @@ def one_currency(names: set[str]) -> str | None:
     """The currency that these signs and codes all stand for, if there is one."""
     possible = set.intersection(*(set(_SIGNS.get(name, name).split()) for name in names))
     return max(sorted(names), key=len) if possible else None
+
+
+def says_the_same(first: str, second: str) -> bool:
+    """Whether the second text adds nothing to the first, as with "h" and "hours"."""
+    a, b = parse_unit(first), parse_unit(second)
+    if a and b and a.kind == b.kind == "money" and b.multiple in (1, a.multiple):
+        return one_currency({a.name, b.name}) is not None
+    return first == second or (a is not None and a == b)

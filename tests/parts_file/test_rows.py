@@ -40,7 +40,7 @@ def test_any_clutter_leaves_the_same_parts(groups, clutter, label):
 @pytest.mark.parametrize(
     "measure, rows",
     [
-        ("reliability", "A,0.9 / B,0.85 / System,0.77"),
+        ("reliability", "A,0.9 / B,0.85 / System total,0.77"),
         ("reliability (%)", "A,90 / B,80 / Total,72"),
         ("MTBF", "A,300 / B,600 / Total,200"),
     ],
@@ -49,6 +49,12 @@ def test_each_measure_has_its_own_kind_of_total(measure, rows):
     mission = 1 if measure == "MTBF" else None
     with pytest.warns(UserWarning, match="a total: row 4"):
         assert len(read(f"stage,{measure} / {rows}", mission_time=mission)) == 2
+
+
+@pytest.mark.parametrize("row", ["System,0.72", "Plant total,0.5"])
+def test_what_could_be_a_total_is_kept_and_announced(row):
+    with pytest.warns(UserWarning, match="row 4.*read as a part"):
+        assert len(read(f"stage,reliability / A,0.9 / B,0.8 / {row}")) == 3
 
 
 def test_a_part_may_have_total_in_its_name():

@@ -85,6 +85,7 @@ def uses_in(header, cells):
         ("power (kW)", "500 W|2 MW|3", "0.5 2000 3"),
         ("length (m)", "2m|30 cm", "2 0.3"),
         ("slots", "2 U|3 U", "2 3"),
+        ("energy (kWh)", "2 kWh|3", "2 3"),
     ],
 )
 def test_amounts(header, cells, uses):
@@ -128,6 +129,13 @@ def test_amounts_that_are_refused(header, cells, message):
 def test_times_that_are_refused(table, mission, message):
     with pytest.raises(ValueError, match=message):
         read(f"stage,{table}", mission_time=mission)
+
+
+def test_a_column_of_currencies():
+    table = "Item,R,Price,Currency / A,1,$2k,USD / B,1,3,"
+    assert [part.uses["cost"] for part in only_parts(table + "USD")] == [2000, 3]
+    with pytest.raises(ValueError, match="row 3.*mixes"):
+        read(table + "EUR")
 
 
 def test_a_bare_number_among_the_usual_unit_is_announced():
