@@ -10,9 +10,9 @@ def sample_file(name: str) -> Path:
 
     Parameters
     ----------
-    name : {"fyffe", "pump-station", "thesis"}
-        Table I of Fyffe, Hines and Lee (1968); the invented case of chapter 14; or
-        the example in the appendix of Afaneh's thesis.
+    name : {"fyffe", "old-station", "pump-station", "thesis"}
+        Table I of Fyffe, Hines and Lee (1968); the invented equipment list and
+        quotes of chapter 14; or the example in the appendix of Afaneh's thesis.
 
     Examples
     --------

@@ -15,6 +15,8 @@ import relkit as rk
 
 chapter = Chapter(14)
 STATION = rk.read_parts(rk.sample_file("pump-station"))
+LIVES = np.array([25_000, 500_000, 8760, 20_000, 12_500, 62_500])
+RATES = 1e6 * np.array([1, 12, 1, 1, 1, 1]) / LIVES
 LESS_OF_EVERYTHING = """
 limits = {"cost": 41_000, "space": 18}
 damage, seasons, factor = 90_000, 7, 3
@@ -71,9 +73,23 @@ def test_less_money_and_less_space():
 def test_a_seventh_stage(tmp_path):
     table = rk.sample_file("pump-station").read_text().rstrip() + "\nAlarm,siren,70%,500,0.2,3,\n"
     (tmp_path / "parts.csv").write_text(table)
-    ran = chapter.run(f"path = {str(tmp_path / 'parts.csv')!r}\nlimits['cost'] = 35_000")
-    assert "siren" in ran["purchase"] and ran["names"][ran["gains"].argmax()] == "Alarm"
+    ran = chapter.run(f"quotes_file = {str(tmp_path / 'parts.csv')!r}\nlimits['cost'] = 35_000")
+    assert "siren" in ran["purchase"]
     check_against_formulas(ran, {"cost": 35_000, "space": 24}, 250_000 * 20, 2)
+
+
+@pytest.mark.parametrize("limits", [{"cost": 12}, {"cost": 12, "mass": 9, "power": 50}])
+def test_one_table_of_ones_own_with_any_limits(tmp_path, limits):
+    table = "Item,Qty,FIT,Price,Mass,Power\nfan,2,9000,1,0.5,4\nboard,1,4000,3,2,9"
+    (tmp_path / "own.csv").write_text(table)
+    ran = chapter.run(
+        f"list_file = quotes_file = {str(tmp_path / 'own.csv')!r}\n"
+        f"list_options = quotes_options = {{'mission_time': '1 year'}}\nlimits = {limits}"
+    )
+    fan, board = -np.expm1(-8760e-9 * np.array([18_000, 4000]))
+    assert ran["now"].reliability == pytest.approx((1 - fan) * (1 - board))
+    assert ran["best"].reliability == pytest.approx((1 - fan**3) * (1 - board**2))
+    assert "stage: fan. It causes 82%" in ran["printed"]
 
 
 def test_a_doubted_stage_keeps_its_rules(given):
@@ -85,7 +101,7 @@ def test_a_doubted_stage_keeps_its_rules(given):
 @pytest.mark.parametrize(
     ("changes", "complaint"),
     [
-        ("limits = {'cost': 60_000}", "one other resource"),
+        ("limits = {'space': 24}", "must name the cost"),
         ("limits['cost'] = 1000", "no design"),
         ("factor = 0.5", "must exceed 1"),
     ],
@@ -95,12 +111,23 @@ def test_parameters_that_make_no_problem_are_refused(changes, complaint):
         chapter.run(changes)
 
 
-def test_the_command_works_from_the_root(given, tmp_path):
-    words = shlex.split(re.search(r"(?m)^python (-m relkit .*)", chapter.prose)[1])
-    words = [str(tmp_path / word) if word.startswith("design.") else word for word in words]
-    done = subprocess.run([sys.executable, *words], cwd=BOOK.parent, capture_output=True, text=True)
-    assert f"{given['best'].reliability:.6f}" in done.stdout
+def test_the_commands_work_from_the_root(given, tmp_path):
+    commands = re.findall(r"(?m)^python (-m relkit .*)", chapter.prose)
+    for command, result in zip(commands, (given["now"], given["best"]), strict=True):
+        words = [str(tmp_path / w) if w.startswith("design.") else w for w in shlex.split(command)]
+        printed = subprocess.check_output([sys.executable, *words], cwd=BOOK.parent, text=True)
+        assert f"{result.reliability:.6f}" in printed
     assert {path.name for path in tmp_path.iterdir()} == {"design.csv", "design.svg"}
+
+
+def test_the_old_station_in_the_prose(given):
+    assert rk.sample_file("old-station").read_text() in chapter.prose
+    assert list(given["now"].shares.values()) == pytest.approx(sorted(RATES / RATES.sum())[::-1])
+    assert given["now"].mttf == pytest.approx(1e6 / RATES.sum())
+    assert chapter.says(f"or {RATES.max() / RATES.sum():.0%}.")
+    assert chapter.says(f"Two stages cause {np.sort(RATES)[-2:].sum() / RATES.sum():.0%}")
+    bought = {units.stage: units.count for units in given["patched"].units}
+    assert (bought["Float switch"], bought["Pump"]) == (3, 1)
 
 
 def test_the_designs_and_rankings_in_the_prose(given):
@@ -112,7 +139,6 @@ def test_the_designs_and_rankings_in_the_prose(given):
     each = failures(given["best"])
     assert chapter.says("{:.0f}, {:.0f}, {:.0f}, {:.0f}, {:.0f} and {:.0f}".format(*1e6 * each))
     assert chapter.says(f"or {each[2] / each.sum():.0%}")
-    assert [given["names"][i] for i in np.argsort(-given["gains"])[:2]] == ["Level sensor", "Pump"]
     assert given["ranked"][::-1][:2] == ["Pump", "Screen"] and given["ranked"][0] == "Level sensor"
     saving = given["total"](given["best"]) - given["total"](given["thriftiest"])
     assert chapter.says(f"about {round(saving, -2):.0f} dollars")
@@ -128,7 +154,10 @@ def test_the_designs_in_the_solutions(given):
 
 
 def test_the_numbers_in_the_prose(given):
-    best, cheapest, frontier, at = (given[k] for k in ("best", "cheapest", "frontier", "at"))
+    best, patched, frontier, at = (given[k] for k in ("best", "patched", "frontier", "at"))
+    failures_a_season, switch = RATES.sum() * 2000 / 1e6, math.exp(-2000 / 8760)
+    today = math.exp(-failures_a_season)
+    board = np.array([60 * 20, 3 * 300, 1e9 / (40 * 8760)])
     each, limits = failures(best), given["limits"]
     near = np.array([(d.used["cost"], d.unreliability) for d in frontier[at - 1 : at + 2]])
     steps = np.diff(near, axis=0)
@@ -149,7 +178,12 @@ def test_the_numbers_in_the_prose(given):
         ],
         "given": [limits, given["damage"], 20_000, 2000, 22_000, 0.3, 0.99, 0.01],
         "a life": math.exp(-2000 / 20_000),
-        "cheapest": [cheapest.used, cheapest.reliability, given["gains"]],
+        "the list": [LIVES, 17.3, 0.04, 7.58, 2.2, 7.5, 1.5],
+        "parts count": [RATES, RATES.sum(), 1e6 / RATES.sum(), failures_a_season, today],
+        "gain": [switch, 1 - switch, today / switch - today],
+        "patch": [patched.reliability, patched.used["cost"] - given["now"].design.used["cost"]],
+        "14.1": [40 * 8760, 1e9 / 8760 / board.sum(), math.exp(-5 * 8760e-9 * board.sum())],
+        "14.1, shares": board / board.sum(),
         "corner": [pumps, screens, np.multiply(pumps, screens)],
         "corner, money left": 22_000 - np.array([7500, 13_000, 2 * 7500]),
         "best": [best.reliability, each, 1 - each, each.sum()],
@@ -159,24 +193,24 @@ def test_the_numbers_in_the_prose(given):
         "regret": [two, two - one],
         "all at once": [given["low"], given["high"], given["our_failure"](given["harsh"])],
         "common cause": [feeds, feeds * rest],
-        "14.1": [lives, 1 - lives, server, server.prod(), server.prod() / server],
-        "14.1, gains": server.prod() / server - server.prod(),
-        "14.2": [
+        "14.2": [lives, 1 - lives, server, server.prod(), server.prod() / server],
+        "14.2, gains": server.prod() / server - server.prod(),
+        "14.3": [
             given["chance"],
             np.diff(given["chance"]),
             given["outlay"] + 150 * given["chance"],
         ],
-        "14.3": [(1 - a, b**3, 1 - b**3, 1 - (1 - a) * (1 - b**3)) for a, b in pairs],
-        "14.5": [
+        "14.4": [(1 - a, b**3, 1 - b**3, 1 - (1 - a) * (1 - b**3)) for a, b in pairs],
+        "14.6": [
             rk.allocate(STATION, limits, mixing=False).unreliability,
             next(d.used["cost"] for d in frontier if d.reliability >= 0.99),
         ],
-        "14.6": [cheap_server, cheap_server.sum()],
-        "14.7": [
+        "14.7": [cheap_server, cheap_server.sum()],
+        "14.8": [
             max(given["stormy"].values()),
             rest * (1 - (1 - 0.97 * 0.93) * 0.04),
             rk.evaluate(STATION, [(1, 1), *best.part_counts[1:]]).used,
         ],
-        "14.8": [(2**3 - 2**-3) / (6 * math.log(2)), mean**3],
+        "14.9": [(2**3 - 2**-3) / (6 * math.log(2)), mean**3],
     }
     assert chapter.unexplained_numbers(values) == []
