@@ -200,5 +200,6 @@ def workbench(
     assert bench.design is not None
     forms = bundle(block_diagram(bench.design), str(bench.design))
     shown = Table(["limit", "value"], bench.design.limits.items())
-    forms["text/html"] = shown.as_html() + bench.message.value + bench.result.value
+    panes = (bench.reading, bench.message, bench.result)
+    forms["text/html"] = shown.as_html() + "".join(pane.value for pane in panes)
     display(forms, bench.page)

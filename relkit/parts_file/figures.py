@@ -82,7 +82,10 @@ class Figures:
             if is_needed or (column.is_spoilt and column.name):
                 mend = f"To do without the column, add {ignore_option(column.title)}"
                 raise ValueError(f"{error}. {mend}") from None
-            self._faults.append(Note("ignored", f"a column with a fault: {error}", True))
+            text = f"a column with a fault: {error}"
+            if not column.role and not column.is_mostly_numbers:
+                text = f"{column.title!r}, which is not mostly numbers"
+            self._faults.append(Note("ignored", text, True))
 
     def _resource_amounts(self, column: Column) -> Amounts:
         if not column.role and not column.unit:

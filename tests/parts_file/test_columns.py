@@ -97,7 +97,7 @@ def test_other_names_for_a_stages_rules():
     [
         ("MTTR (h)", "4 4", "MTTR, a time"),
         ("Temp", "-40 20", "row 2, column 'Temp'"),
-        ("Material", "316L bronze", "row 3, column 'Material'"),
+        ("Material", "316L bronze", "'Material', which is not mostly numbers"),
         ("weight", "1 ", "row 3, column 'weight'.*empty"),
         ("Size (m),Size (ft)", "1,3 2,6", "same name"),
         (",notes", "5,a 9,b", "no header"),

@@ -89,7 +89,7 @@ def test_one_table_of_ones_own_with_any_limits(tmp_path, limits):
     fan, board = -np.expm1(-8760e-9 * np.array([18_000, 4000]))
     assert ran["now"].reliability == pytest.approx((1 - fan) * (1 - board))
     assert ran["best"].reliability == pytest.approx((1 - fan**3) * (1 - board**2))
-    assert "stage: fan. It causes 82%" in ran["printed"]
+    assert "fan, causes 82%" in ran["printed"]
 
 
 def test_a_doubted_stage_keeps_its_rules(given):
