@@ -1,5 +1,6 @@
 """A column's values in one unit. No unit is dropped: each is converted, or refused."""
 
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -10,6 +11,8 @@ from relkit.exact_numbers import PRECISE, as_decimal
 from relkit.parts_file.columns import TIMED, Column, Marks
 from relkit.parts_file.names import unit_for
 from relkit.parts_file.units import PLAIN, USUAL, Unit, one_currency, parse_unit
+
+_LOT = re.compile(r"(?:per|/)\s*(10+)\s*(?:pcs|pieces|units)?$")  # as in a price per 100
 
 
 class Amounts(NamedTuple):
@@ -30,10 +33,12 @@ def amounts_in(column: Column, marks: Marks) -> Amounts:
         if text or values[row]:  # 0 is the same in any unit
             first_rows.setdefault(text, row)
     units = _Units(column, first_rows)
-    factors = {text: as_decimal(units.factor(text)) for text in first_rows}
+    factors = {text: units.factor(text) for text in first_rows}
+    lot = None if column.role in TIMED else _LOT.search(column.unit)
+    scales = {text: as_decimal(f / int(lot[1] if lot else 1)) for text, f in factors.items()}
     for row, text in texts.items():
-        if factors.get(text, 1) != 1:
-            values[row] = PRECISE.multiply(values[row], factors[text])
+        if scales.get(text, 1) != 1:
+            values[row] = PRECISE.multiply(values[row], scales[text])
     converted = [text for text, factor in factors.items() if factor != 1]
     return Amounts(values, units.target, units.describe(converted), units.is_mixed)
 
@@ -45,10 +50,9 @@ def _resource_unit(text: str, money: bool) -> Unit:
 
 def _conversion(unit: Unit, target: Unit) -> Fraction:
     """The factor from a unit to another of its kind. What it leaves unsaid is the target's."""
-    # Under "k$", accountants write $5 for five thousand.
-    is_plain = unit.kind in ("", "money") and unit.multiple == 1
-    multiple = target.multiple if is_plain else unit.multiple
-    return (unit.size if unit.kind else target.size) * multiple / target.scale
+    if unit == PLAIN:
+        return Fraction(1)
+    return (unit.size if unit.kind else target.size) * unit.multiple / target.scale
 
 
 def _are_alike(units: Iterable[Unit]) -> bool:
@@ -137,6 +141,11 @@ class _Units:
         unit = self.cells[text]
         if text == "%" and self.column.role == "failure_rate":  # 2% under "per 1000 h"
             return Fraction(1) if "%" in self.column.unit else unit.multiple
+        if unit.kind == "money" and unit.multiple == 1 != self.target.multiple:
+            if len(self.cells) > 1:  # accountants write $5 for five thousand, but others do not
+                doubt = f"the sign alone is taken to mean {self.column.unit}, as in the header"
+                warn(str(self.column.error(self.first_rows[text], doubt)))
+            return Fraction(1)
         return _conversion(unit, self.target)
 
     def describe(self, converted: list[str]) -> str:

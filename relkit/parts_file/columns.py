@@ -1,5 +1,6 @@
 """A column of the table, and its cells as numbers."""
 
+import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -83,8 +84,8 @@ class Column:
     @cached_property
     def is_total(self) -> bool:
         """Whether the header says that a figure is for its whole row, and not for one part."""
-        words = set(self.title.casefold().replace("_", " ").replace(".", " ").split())
-        return not words.isdisjoint(["total", "subtotal", "ext", "extended"])
+        says_so = re.search(r"total|(?<![a-z])ext(ended)?(?![a-z])", self.title.casefold())
+        return bool(says_so) and self.role != "quantity"
 
     def numbers(self, marks: Marks) -> dict[int, Decimal]:
         """The figures, without their units, by the decimal mark of the column or the file."""
@@ -102,7 +103,7 @@ class Column:
                 raise self.error(
                     row,
                     f"{cell!r} could be {min(possible)} or {max(possible)}: leave out "
-                    "thousands separators, or give the decimal mark",
+                    "thousands separators, or give the decimal mark (--decimal)",
                 )
             values[row] = possible.pop()
             if values[row] < 0:

@@ -1,5 +1,6 @@
 """The checked figures of every column that is read, and a note on each column."""
 
+import re
 from collections import Counter
 from decimal import Decimal
 
@@ -10,12 +11,13 @@ from relkit.parts_file.choices import Choices
 from relkit.parts_file.columns import TIMED, Column, Marks
 from relkit.parts_file.missions import probabilities
 from relkit.parts_file.names import ROLES, cell_name, role_text, unit_in
-from relkit.parts_file.notes import Note, ignore_option
+from relkit.parts_file.notes import Note, column_option, ignore_option
 from relkit.parts_file.numbers import decimal_marks
 from relkit.parts_file.units import PLAIN, USUAL
 
 _YES = ("yes", "y", "true", "1", "cold")
 _NO = ("no", "n", "false", "0", "hot", "active")
+_COUNTING = re.compile(r"qty|quantit|^n$|^(no|num|number)_|_count$")
 _MEANINGS = {
     "quantity": "quantity: so many like parts, all needed, make one unit",
     "units": "units: the row is the whole stage with so many",
@@ -114,6 +116,10 @@ class Figures:
             read.append((name if name == "cost" else f"the resource {name}", column, amounts))
         read.sort(key=lambda entry: entry[1].position)
         notes = [Note(repr(entry[1].title), self._meaning(*entry)) for entry in read]
+        for column, _ in self.resources.values():
+            if not self._has_quantity and _COUNTING.search(column.name):
+                option = column_option(quantity=column.title)
+                notes.append(Note("", f"If {column.title!r} counts like parts, add {option}"))
         for title in self._repair_times:
             notes.append(Note(repr(title), "MTTR, a time: not used, as nothing is repaired", True))
         if self._unread:

@@ -78,7 +78,8 @@ def title_notes(grid: Grid, at: int) -> list[Note]:
     """Rows above the header are a title. A part up there would be lost."""
     header = grid[at][1]
     for row, cells in grid[:at]:
-        if len(cells) >= len(header) and "" not in cells and written(cells[-1]):
+        is_full = len(cells) >= len(header) and "" not in cells and written(cells[-1])
+        if is_full and parse_header(cell_name(cells[0])).role != "mission_time":
             raise ValueError(f"row {row} looks like a part: move it below the header")
     return [Note("skipped", f"what is above the header in row {grid[at][0]}")] if at else []
 

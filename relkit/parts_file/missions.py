@@ -33,8 +33,8 @@ def given_mission(mission_time: float | str) -> Mission:
     unit = number and parse_life(number.unit)
     if not number or not unit or number.is_ambiguous or min(number.readings.values()) <= 0:
         raise ValueError(
-            "the mission time must be above 0 and without separators, such as 5000 or "
-            f"'2 years', not {mission_time!r}"
+            "the mission time must be above 0, without separators, and in a clear unit if "
+            f"any, such as 5000 or '6 months', not {mission_time!r}"
         )
     return Mission(float(min(number.readings.values())) * unit.multiple, unit)
 
@@ -128,7 +128,7 @@ class Missions:
             if amounts.is_mixed:
                 raise measure.error(row, "the cells' units differ: give the mission time a unit")
             mission = Mission(mission.length, own)
-        elif not own.kind and mission.unit.name == "h":
+        elif not own.kind and mission.unit.name == "h" and "%" not in measure.unit:
             self._assumed_hours.add(measure.title)
             own = mission.unit
         elif own.kind != mission.unit.kind:

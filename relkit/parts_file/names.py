@@ -34,11 +34,12 @@ _OTHER_NAMES = {
     "reliability": "r component_reliability probability_of_success survival_probability",
     "unreliability": "unreliability failure_probability probability_of_failure",
     "failure_rate": "λ λp lambda hazard_rate fail_rate failures fit fits fit_rate fpmh "
-    "annual_failure_rate",
+    "annual_failure_rate afr",
     "mttf": "mean_life mean_lifetime mean_time_between_failures mean_time_between_failure",
     "mission_time": "mission mission_length mission_duration",
     "quantity": "quantity qty qnty count number_of_units no_of_units num_units number_of_parts "
-    "qty_required quantity_required",
+    "no_of_parts no_off number_off of_units pcs qty_per total_qty total_quantity qty_required "
+    "quantity_required qty_installed quantity_installed",
     "units": "units parallel_units units_in_parallel number_of_parallel_units",
     "min_units": "fewest_units",
     "max_units": "most_units",
@@ -50,7 +51,7 @@ _OTHER_NAMES = {
 _OWN = {name: role for role, names in _OWN_NAMES.items() for name in names.split()}
 _ROLE_OF = {name: role for role, names in _OTHER_NAMES.items() for name in names.split()} | _OWN
 _IMPLIED_UNITS = {"fit": "FIT", "fits": "FIT", "fit_rate": "FIT"}
-_IMPLIED_UNITS |= {"fpmh": "fpmh", "annual_failure_rate": "per year"}
+_IMPLIED_UNITS |= {"fpmh": "fpmh", "annual_failure_rate": "per year", "afr": "per year"}
 
 ROLES = tuple(_OTHER_NAMES)
 MEASURES = ("reliability", "unreliability", "failure_rate", "mttf")
@@ -124,6 +125,16 @@ def _with_implied(name: str, unit: str) -> str:
     return f"% {implied}" if unit == "%" and implied else unit or implied
 
 
+def _is_no_count(name: str, unit: str) -> bool:
+    """Neither "Qty (stock)" nor "Max (V)" counts the units in a stage."""
+    parsed = parse_unit(unit)
+    if (parsed and not parsed.kind) or re.match(r"/|per\b|required|installed", unit, re.IGNORECASE):
+        return False
+    if name in ("min", "max"):
+        return parsed is not None or len(unit) <= 3
+    return _ROLE_OF.get(name) in ("quantity", "units")
+
+
 @lru_cache(maxsize=4096)
 def parse_header(title: str) -> Header:
     """What a header means.
@@ -137,8 +148,11 @@ def parse_header(title: str) -> Header:
     """
     text = _normal(title)
     unit = " ".join("".join(groups) for groups in _UNIT.findall(text))
+    unit = re.sub(r"^(total|λ)\b[\s,]*|[\s,]+total$", "", unit, flags=re.IGNORECASE)
     name = _slug(_UNIT.sub("", text))
     name = "" if re.fullmatch(r"unnamed_\d+", name) else name  # as pandas writes it
+    if _is_no_count(name, unit):
+        return Header(name, unit)
     if name in _OWN:
         return Header(_OWN[name], unit, _OWN[name], True)
     if _slug(text) == "failures_in_time":  # what FIT stands for

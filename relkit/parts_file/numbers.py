@@ -17,6 +17,7 @@ _NUMBER = re.compile(
     r"(?P<digits>[-+]?[.,]?\d[\d.,' ]*?)(?P<power>[eE][-+]?\d{1,3})?\s*"
     r"(?P<after>[^\d\s.,'+\-].*)?"
 )
+_POWER = re.compile(r"\s*[x×·]\s*10(?:\^|([⁻⁰¹²³⁴-⁹]+))")
 _ANY_UNIT = re.compile(r"[^\w\s.,+\-]|(?![eE]$)/?[^\W\d_]{1,7}[23.]?")
 
 
@@ -85,7 +86,7 @@ def _unit_of(before: str, after: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def _typed(text: str) -> Written | None:
-    text = re.sub(r"\s*[x×]\s*10\^", "e", text)
+    text = _POWER.sub(lambda power: "e" + unicodedata.normalize("NFKC", power[1] or ""), text)
     if re.search(r"\d[⁰¹²³⁴-⁹⁻¼½¾]", text):
         return None  # normalising would turn 10³ into 103
     text = unicodedata.normalize("NFKC", text).translate(str.maketrans("−’٫٬٪", "-'.'%"))

@@ -1,6 +1,9 @@
 """Gives each column its role: first as the user says, and then by its header."""
 
+import re
 from dataclasses import replace
+from decimal import Decimal
+from statistics import median_low
 
 from relkit.checks import listing
 from relkit.parts_file.choices import Choices
@@ -19,6 +22,8 @@ from relkit.parts_file.names import (
 from relkit.parts_file.notes import Note, column_option, ignore_option
 
 _NAMING = ("stage", "part")
+_HINTS = {"reliability": "reliab", "mttf": "mt[bt]f|life", "failure_rate": r"rate|λ|\bfits?\b"}
+_LEAST_RELIABLE = 0.25  # a column of smaller figures is no reliability, unless it says so
 
 
 class Roles:
@@ -59,6 +64,9 @@ class Roles:
         column.role = role if role in (*ROLES, "notes") else ""
         if role != "notes":
             column.name, column.unit = role, unit_in(column.title, column.role)[1]
+        twin = re.sub(r"min$", "max", column.title, flags=re.IGNORECASE)
+        if twin != column.title and any(same_title(twin, c.title) for c in self.columns):
+            column.unit = ""  # a minimum, and not minutes
 
     def _titled(self, title: str) -> list[Column]:
         """The columns with this header, which may be given without its unit."""
@@ -109,7 +117,9 @@ class Roles:
         if role == "part":
             named = [column for column, h in headers if h.role in _NAMING and not h.is_own]
             return [column for column in named if not column.holds_amounts][:1]
-        # Words under "units" or "R" show that the header means something else.
+        if role == "reliability":  # R is also a resistance
+            others = [c for c in others if c.name != "r" or _typical(c) > _LEAST_RELIABLE]
+        # Words under "units" or "FIT" show that the header means something else.
         return [c for c in others if c.has_numbers or c.is_spoilt or role == "cold"]
 
     def _fill(self, role: str) -> None:
@@ -139,8 +149,7 @@ class Roles:
             suggested["stage"] = next((c.title for c in free if not c.holds_amounts), "HEADER")
         if not self.having(*MEASURES):
             missing.append("the reliability, failure rate or MTTF")
-            column = next((c for c in free if c.holds_amounts), None)
-            suggested[_likely_measure(column)] = column.title if column else "HEADER"
+            suggested |= _likely_measure([column for column in free if column.holds_amounts])
         if missing:
             raise self._error(
                 f"no column gives {', nor '.join(missing)}",
@@ -196,6 +205,8 @@ class Roles:
         amounts = [c for c in self.columns if c.role in (*TIMED, "cost", "") and c.holds_amounts]
         if named := [c for c in amounts if subject and c.name == subject]:
             return named
+        if any(column.position == units.position - 1 for column in self.having("quantity")):
+            return []
         texts = {cell_name(cell) for cell in units.cells.values()}
 
         def suits(column: Column) -> bool:
@@ -220,10 +231,21 @@ def _share_a_row(first: Column, second: Column) -> bool:
     return any(number and second.written.get(row) for row, number in first.written.items())
 
 
-def _likely_measure(column: Column | None) -> str:
-    """The role to suggest, from the size of the numbers. The user has the last word."""
-    numbers = [number for number in column.written.values() if number] if column else []
-    largest = max((min(n.readings.values()) for n in numbers if n.unit != "%"), default=1)
-    if largest > 1:
-        return "mttf"
-    return "failure_rate" if largest < 0.1 else "reliability"
+def _typical(column: Column) -> Decimal:
+    """The median of a column's figures, roughly read."""
+    numbers = filter(None, column.written.values())
+    figures = [min(n.readings.values()) / (100 if n.unit == "%" else 1) for n in numbers]
+    return median_low(figures or [Decimal(1)])
+
+
+def _likely_measure(columns: list[Column]) -> dict[str, str]:
+    """A role and a header to suggest: by the header's words, or else the figures' size."""
+    for role, words in _HINTS.items():
+        for column in columns:
+            if re.search(words, column.title, re.IGNORECASE):
+                return {role: column.title}
+    if not columns:
+        return {"reliability": "HEADER"}
+    typical = _typical(columns[0])
+    role = "mttf" if typical > 1 else "reliability" if typical > _LEAST_RELIABLE else "failure_rate"
+    return {role: columns[0].title}

@@ -21,6 +21,11 @@ _LAYOUT = re.compile(r"[-=:_+\s]*|(```|~~~)\w*")
 _NO_NAME = re.compile(r"\W*(units?|name|text|n/?a)?\W*|[(\[].*[)\]]", re.IGNORECASE)
 _TOTAL = re.compile(r"\W*((grand|system|sub)[\s-]?)?(totals?|sum)\W*", re.IGNORECASE)
 _SOME_TOTAL = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(.*total|average|mean|overall|mission time.*|((overall|whole|entire|complete)\s)?system"
+    r"(\s(mt[bt]f|reliability|failure rate|fit)\b.*)?)\W*",
+    re.IGNORECASE,
+)
 _REMARK = re.compile(
     r"[*†]|#\s|(notes?|sources?)\s*\d*:|(\S+\s+){7}|(\S+\s+){3,}\S+\.$", re.IGNORECASE
 )
@@ -81,6 +86,8 @@ class Rows:
         if name != self._stage.title and not _NO_NAME.fullmatch(name):
             return False
         if any((n := written(cell)) and not n.unit.startswith(("/", "per")) for cell in cells):
+            return False
+        if "max" in (str(cell).casefold() for cell in cells):  # so that min is not minutes
             return False
         for column in self._columns:
             text = unit_text(str(column.cells.get(row, "")))
@@ -157,13 +164,9 @@ class Rows:
             return True
         # "Total pressure probe" is a part, so a longer label needs every figure to add up.
         could_be = _SOME_TOTAL.search(label) or row not in self._stage.cells
-        is_hinted = label.casefold() in ("system", "overall")
-        if not (could_be or is_hinted):
-            return False
-        matches = sums.matches(row)
-        adds_up = matches and all(matches) and (len(self.parts) > 1 or not is_measured)
-        if adds_up and could_be:
+        matches = sums.matches(row) if could_be else []
+        if matches and all(matches) and (len(self.parts) > 1 or not is_measured):
             return True
-        if is_measured and (adds_up or label.casefold().rstrip(": ").endswith("total")):
-            warn(f"row {row} ({label!r:.40}) is read as a part: if it is a total, delete it")
+        if is_measured and len(self.parts) > 1 and _SUMMARY.fullmatch(label):
+            warn(f"row {row} ({label!r:.40}) is read as a part: if it is a summary, delete it")
         return False

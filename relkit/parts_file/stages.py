@@ -146,8 +146,12 @@ class Stages:
         notes = list(self._doubts.values())
         with_levels = [s for s in self.stages if isinstance(s.parts[0], Level)]
         if with_levels and not self._has_alternatives:
-            option = column_option(quantity=self._columns["units"].title)
-            text = f"that each row's figures are for all its units; if for one, add {option}"
+            title = self._columns["units"].title
+            text = (
+                "that each row's figures are for all its units. If they are for one, and all are "
+                f"needed, add {column_option(quantity=title)}; if any one will do, add "
+                f"{column_option(min_units=title)}"
+            )
             notes.append(Note("assumed", text, True))
         several = [stage for stage in self.stages if len(self.rows_of[stage.name]) > 1]
         if several:

@@ -151,7 +151,8 @@ def parse_unit(text: str, money: bool = False) -> Unit | None:
 
 def parse_life(text: str) -> Unit | None:
     """A unit in which a life is measured. A lone m could be minutes or months."""
-    unit = parse_unit(text)
+    text = re.sub(r"\b(operating|running|flight)\s+", "", text, flags=re.IGNORECASE)
+    unit = parse_unit({"a": "year", "FH": "h"}.get(text.strip(), text))
     return unit if unit and unit.kind in ("", *_LIVES) and unit.name != "m" else None
 
 

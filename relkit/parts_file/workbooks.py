@@ -26,36 +26,58 @@ from openpyxl.xml.functions import iterparse
 from relkit.parts_file import files
 from relkit.parts_file.files import MOST_BYTES, MOST_COLUMNS, Cell, Grid, Spoilt, too_large
 from relkit.parts_file.numbers import Formatted
-from relkit.parts_file.units import PLAIN, parse_rate, parse_unit
+from relkit.parts_file.units import PLAIN, parse_rate, parse_unit, says_the_same
 
 _ROW, _FORMULA, _VALUE, _MERGE = (
     f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "f", "v", "mergeCell")
 )
+_SCALES = ("k", "million", "billion")
 _UNSAVED = Spoilt("a formula with no saved value")
 # In a number format: quoted text, an escaped letter, a currency, a colour or a condition,
 # a letter that only pads (after _ or *), and any other letter.
 _TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|(\[[^\]]*\]|[_*].)|(.)')
 
 
-@lru_cache(maxsize=256)
-def _shown_with(number_format: str) -> tuple[int, str]:
-    """What a format multiplies a positive number by, and the unit that it shows beside it."""
-    code = literal = ""
-    for quoted, escaped, currency, layout, other in _TOKEN.findall(number_format):
+def _sections(number_format: str) -> list[tuple[str, str]]:
+    """The codes, and the literal text, of each section of a format."""
+    sections = [("", "")]
+    for quoted, escaped, currency, _, other in _TOKEN.findall(number_format):
+        code, literal = sections[-1]
+        sign = other if other in "$€£¥" else ""
         if other == ";":
-            break
-        if layout.startswith(("[<", "[>", "[=")):
-            return 1, ""
-        literal += quoted + escaped + currency + (other if other in "$€£¥" else "")
-        code += other
+            sections.append(("", ""))
+        else:
+            sections[-1] = code + other, literal + quoted + escaped + currency + sign
+    return sections
+
+
+def _shown_by(code: str, literal: str) -> tuple[float, str]:
+    """What a section multiplies a number by, and the unit in which it then shows it."""
     if "%" in code:
         return 100, "%"
-    literal = literal.strip()
-    # Commas after the digits divide by 1,000, so the k or M beside them is not in the value.
-    if re.search(r"[0#],+(?![0#?,])", code):
-        return 1, ""
-    unit = parse_unit(literal) or parse_rate(literal)
-    return 1, literal if literal == "%" or unit not in (None, PLAIN) else ""
+    text = literal.strip()
+    unit = parse_unit(text) or parse_rate(text) or PLAIN
+    text = "" if unit == PLAIN else text
+    # Each comma after the digits divides by 1,000, whether or not a k or an M says so.
+    commas = re.search(r"[0#](,{1,3})(?![0#?,])", code)
+    if not commas:
+        return 1, text
+    multiple = _SCALES[len(commas[1]) - 1]
+    if not text or text in "mM":
+        text = multiple
+    elif unit.kind == "money" and unit.multiple == 1:
+        text = f"{text} {multiple}"
+    return 1000.0 ** -len(commas[1]), text
+
+
+@lru_cache(maxsize=256)
+def _shown_with(number_format: str) -> tuple[float, str]:
+    """As for the section of positive numbers. Where conditions choose, all must agree."""
+    first, *others = (_shown_by(*section) for section in _sections(number_format))
+    if re.search(r"\[[<>=]", number_format):
+        agree = (factor == first[0] and says_the_same(first[1], unit) for factor, unit in others)
+        return first if all(agree) else (1, "")
+    return first
 
 
 def _value(cell: ReadOnlyCell) -> Cell:

@@ -54,6 +54,7 @@ def test_what_was_read_stands_above_the_result_or_beside_the_json(on, command):
     "limits, counts",
     [
         ("--limit cost=8", [1, 2]),
+        ("--limit cost=$8000", [1, 2]),
         ("--limit Each=$0.01m", [2, 2]),
         ("--limit cost=10k --limit mass=5000g", [2, 1]),
         ("--limit cost=10 --limit 'mass (g)=5000'", [2, 1]),

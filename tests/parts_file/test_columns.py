@@ -43,6 +43,8 @@ def test_a_chosen_column_keeps_its_unit(title):
     "table, options, message",
     [
         ("Ref,Life / P1,50", {}, "'Ref', 'Life'.*--column stage=Ref --column MTTF=Life "),
+        ("Item,Year,Total FIT / A,2019,50", {}, '--column "failure rate=Total FIT"'),
+        ("Item,R,Perm OutRate / A,0.003,2", {}, "failure rate=Perm OutRate"),
         ("Item,Name,FIT / 1,A,3", {}, "'Item', 'Name', 'FIT'.*--column stage=Name "),
         ("Item,FIT,MTBF (h) / A,3,4", {}, r"'FIT', 'MTBF \(h\)'.*--ignore \"MTBF \(h\)\""),
         ("Item,R,Price $,Unit price / A,1,3,4", {}, r"--column 'cost=Price \$'"),
@@ -75,6 +77,19 @@ def test_a_total_is_not_multiplied_again():
     columns = {"failure rate": "Total FIT", "cost": "Ext. price"}
     (part,) = only_parts(table, columns=columns, mission_time=1e6)
     assert (part.reliability, part.uses) == (math.exp(-1), {"cost": 8, "weight": 12})
+
+
+@pytest.mark.parametrize("title", ["Cost (total)", "Cost total($)", "Total-mass", "TotalCost"])
+def test_any_spelling_of_total(title):
+    (part,) = only_parts(f"Item,Total Qty,FIT (total),{title} / A,4,1000,8", mission_time=1e6)
+    assert (part.reliability, *part.uses.values()) == (math.exp(-1), 8)
+
+
+@pytest.mark.parametrize("title", ["qty in stock", "Qty (spare)", "Min (V)", "N"])
+def test_a_column_that_only_looks_like_a_count(title):
+    stages = read(f"stage,reliability,{title} / A,.9,5")
+    assert rk.assess(stages).reliability == 0.9
+    assert ("--column" in str(stages.notes)) == (title != "Min (V)")
 
 
 @pytest.mark.parametrize("title", ["units", "Number of Units"])

@@ -51,14 +51,18 @@ def test_each_measure_has_its_own_kind_of_total(measure, rows):
         assert len(read(f"stage,{measure} / {rows}", mission_time=mission)) == 2
 
 
-@pytest.mark.parametrize("row", ["System,0.72", "Plant total,0.5"])
+@pytest.mark.parametrize(
+    "row", ["System,0.72", "Plant total,0.5", "Overall System,0.7", "Mean,0.85"]
+)
 def test_what_could_be_a_total_is_kept_and_announced(row):
     with pytest.warns(UserWarning, match="row 4.*read as a part"):
         assert len(read(f"stage,reliability / A,0.9 / B,0.8 / {row}")) == 3
 
 
 def test_a_part_may_have_total_in_its_name():
-    stages = read("Item,R,Price / A,.9,2 / B,.8,3 / Total pressure probe,.7,5 / System,.9,1")
+    stages = read(
+        "Item,R,Price / A,.9,2 / B,.8,3 / Total pressure probe,.7,5 / Cooling system,.9,1"
+    )
     assert len(stages) == 4
 
 

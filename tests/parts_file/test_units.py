@@ -44,6 +44,12 @@ def test_any_time_in_any_place(unit, mission_unit, place, as_rate, hundredths):
         ("λ (per 1000 h) / 0.1%", 1000, 0.9990005),
         ("λ (1/h) / 1000 FIT", 1000, 0.9990005),
         ("Annual failure rate (%) / 0.1", "12 months", 0.9990005),
+        ("AFR / 0.1%", "1 year", 0.9990005),
+        ("Failure rate (λ) / 1.0×10⁻³", 1, 0.9990005),
+        ("Failure rate (1/a) / 0.001", "8760 h", 0.9990005),
+        ("MTBF (operating hours) / 1000", "1 h", 0.9990005),
+        ("MTBF min,MTBF max / 1000,2000", "1 h", 0.9990005),
+        ("Qty,Unit,MTBF (h) / 2,km,2000", "1 h", 0.9990005),
         ("MTBF (khr) / 1", 1, 0.9990005),
         ("MTBF (h) / 1000k", "1k", 0.9990005),
         ("MTBF (million hours) / 1000 h", "1 h", 0.9990005),
@@ -78,7 +84,9 @@ def uses_in(header, cells):
         ("weight (dry)", "2 kg|3 kg", "2 3"),
         ("cost", "2m|400000", "2e6 4e5"),
         ("cost", "$2m|$3M|USD 1.5 bn|7", "2e6 3e6 1.5e9 7"),
-        ("cost (k$)", "$2m|$5|7|3k", "2000 5 7 3"),
+        ("cost (k$)", "$2m|7|3k", "2000 7 3"),
+        ("cost (k$)", "$2|$5", "2 5"),
+        ("cost per 100", "20|$5", "0.2 0.05"),
         ("cost (2024 USD)", "2k|5", "2000 5"),
         ("cost (SEK)", "2 kr|5 each", "2 5"),
         ("capex", "€2m|€300k", "2e6 3e5"),
@@ -121,6 +129,7 @@ def test_amounts_that_are_refused(header, cells, message):
         ("MTTF,MTTF unit / A,2,moons", 1, "not understood"),
         ("MTTF (h) / ,years / A,2", 1, "keep one unit"),
         ("MTTF (cycles) / A,2", "1 h", "in cycles"),
+        ("failure rate (%) / A,8", "1000 h", "give both a like unit"),
         ("MTTF / A,2", "1 year", "in no unit"),
         ("MTTF (h) / A,2", "3 m", "mission time"),
         ("reliability / A,0.5k", None, "not a probability"),
@@ -141,6 +150,11 @@ def test_a_column_of_currencies():
 def test_a_bare_number_among_the_usual_unit_is_announced():
     with pytest.warns(UserWarning, match="row 3.*no unit"):
         assert uses_in("weight", "2 kg|3") == [2, 3]
+
+
+def test_a_lone_sign_under_thousands_is_announced():
+    with pytest.warns(UserWarning, match="row 3.*taken to mean k"):
+        assert uses_in("cost (k$)", "2|$500") == [2, 500]
 
 
 def test_a_bare_mission_for_unlike_units_is_announced():

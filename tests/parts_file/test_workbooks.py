@@ -81,6 +81,9 @@ def test_the_table_itself_may_not_be_too_wide():
         (2000, '0.0,"k"', 2000),
         (2000, '[>=1000]0.0,"t";0', 2000),
         (2, '"about "0', 2),
+        (2000, '0.0,"t"', 2000),
+        (2000, "#,##0,", 2000),
+        (2000, '[=1]0" gram";0" grams"', 2),
     ],
 )
 def test_a_format_shows_a_unit_or_only_a_layout(value, number_format, weight):
@@ -94,6 +97,12 @@ def test_a_format_shows_a_unit_or_only_a_layout(value, number_format, weight):
 def test_percentages(value, number_format):
     data = formatted([["stage", "reliability"], ["A", value]], "B2", number_format)
     assert only_parts(data)[0].reliability == 0.95
+
+
+@pytest.mark.parametrize("number_format", ["#,##0,", "$#,##0,", '0.000,," M"', '"$"0,"k"'])
+def test_dollars_that_are_shown_as_thousands(number_format):
+    data = formatted([["stage", "R", "Cost (k$)"], ["A", 1, 2000]], "C2", number_format)
+    assert only_parts(data)[0].uses == {"cost": 2}
 
 
 def test_currencies_in_formats_may_not_be_mixed():
