@@ -13,12 +13,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from relkit.allocation.design import Design, evaluate
+from relkit.allocation.design import Design, Level, evaluate
 from relkit.allocation.problem import GivenStructure, Problem, Stage, StageUnits
 from relkit.block import Block, Fixed
 from relkit.checks import listing
 from relkit.lifetimes import Exponential
-from relkit.parts_file.levels import Level
 from relkit.parts_file.parts_table import Account, PartsTable
 from relkit.parts_file.units import parse_life
 from relkit.structures.blocks import Structure, k_of_n
@@ -133,14 +132,14 @@ def assess(
     )
 
 
-def _as_it_stands(stages: Sequence[Stage], account: Account) -> list[list[int]]:
+def _as_it_stands(stages: Sequence[Stage], account: Account) -> list[int]:
     counts = []
     for stage in stages:
         levels = [part.units for part in stage.parts if isinstance(part, Level)]
-        if levels and levels.count(min(levels)) == 1:
-            counts.append([int(units == min(levels)) for units in levels])
+        if levels:
+            counts.append(min(levels))
         elif len(stage.parts) == 1:
-            counts.append([max(stage.needed, stage.min_units)])
+            counts.append(max(stage.needed, stage.min_units))
         else:
             raise ValueError(
                 f"stage {stage.name!r} has the parts {listing(p.name for p in stage.parts)}, "

@@ -1,13 +1,13 @@
 """A chosen design, and what it achieves."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from relkit.allocation.problem import Counts, GivenStructure, Problem, Stage, StageUnits
-from relkit.checks import as_list
+from relkit.allocation.problem import Counts, GivenStructure, Part, Problem, Stage, StageUnits
+from relkit.checks import as_list, is_number, listing
 from relkit.exact_numbers import PRECISE, plain, plain_use
 from relkit.structures.network import Network
 from relkit.structures.redundancy import Chances
@@ -18,6 +18,38 @@ class Units(NamedTuple):
     stage: str
     part: str
     count: int  # type: ignore[assignment]
+
+
+@dataclass(frozen=True, init=False, slots=True)
+class Level(Part):
+    """A row of a table of levels: the whole stage, with so many ``units`` of one ``make``.
+
+    To a solver it is one entry of a menu. A design reports it as its units.
+    """
+
+    make: str
+    units: int
+
+    def __init__(
+        self, stage: str, make: str, units: int, reliability: Decimal, uses: Mapping[str, float]
+    ) -> None:
+        name = f"{units} unit{'' if units == 1 else 's'}" if make == stage else f"{units} × {make}"
+        Part.__init__(self, name, reliability, uses=uses)
+        object.__setattr__(self, "make", make)
+        object.__setattr__(self, "units", units)
+
+
+def bought(stage: Stage, part: Part, count: int) -> Units:
+    """What it means to buy so many of a part."""
+    if isinstance(part, Level):
+        return Units(stage.name, part.make, count * part.units)
+    return Units(stage.name, part.name, count)
+
+
+def _units_in(stage: Stage, counts: Sequence[int]) -> int:
+    if not isinstance(stage.parts[0], Level):
+        return sum(counts)
+    return sum(bought(stage, part, count).count for part, count in zip(stage.parts, counts))
 
 
 @dataclass(frozen=True)
@@ -63,7 +95,7 @@ class Design(ShownAsTables):
     def units(self) -> tuple[Units, ...]:
         """What to buy, as a (stage, part, count) for each part that is used."""
         return tuple(
-            Units(stage.name, part.name, count)
+            bought(stage, part, count)
             for stage, counts in zip(self.stages, self.part_counts)
             for part, count in zip(stage.parts, counts)
             if count
@@ -81,11 +113,11 @@ class Design(ShownAsTables):
     def _stage_table(self) -> Table:
         rows = []
         for stage, counts in zip(self.stages, self.part_counts):
-            fitted = [(part.name, n) for part, n in zip(stage.parts, counts) if n]
-            for i, (part, count) in enumerate(fitted or [("–", 0)]):
-                rows.append((stage.name, part, count, "" if i else stage.reliability(counts)))
+            fitted = [bought(stage, part, n) for part, n in zip(stage.parts, counts) if n]
+            for i, units in enumerate(fitted or [Units(stage.name, "–", 0)]):
+                rows.append((*units, "" if i else stage.reliability(counts)))
         columns = dict(zip(["stage", "part", "units", "stage reliability"], zip(*rows)))
-        if all(part.name == stage.name for stage in self.stages for part in stage.parts):
+        if all(bought(s, part, 1).part == s.name for s in self.stages for part in s.parts):
             del columns["part"]
         return Table.from_columns(columns)
 
@@ -143,7 +175,7 @@ def make_design(
         reliability = max(reliability, target)  # floats can fall an ulp short
     limits = problem.limits
     return Design(
-        counts=tuple(map(sum, counts)),
+        counts=tuple(map(_units_in, problem.stages, counts)),
         reliability=reliability,
         unreliability=float(chances.fails),
         used={r: plain_use(problem.use(r, counts), limits.get(r)) for r in problem.resources},
@@ -155,6 +187,20 @@ def make_design(
         limits={name: plain(limit) for name, limit in limits.items()},
         target=target,
     )
+
+
+def _chosen_counts(stage: Stage, units: StageUnits) -> tuple[int, ...]:
+    """In a table of levels, a number of units picks the row that has so many."""
+    levels = [part.units for part in stage.parts if isinstance(part, Level)]
+    if not (levels and is_number(units)):
+        return stage.checked_counts(units)
+    picked = tuple(int(level == units) for level in levels)
+    if sum(picked) != 1:
+        raise ValueError(
+            f"stage {stage.name!r} needs just one row with {units} units, and its rows "
+            f"are {listing(part.name for part in stage.parts)}"
+        )
+    return picked
 
 
 def evaluate(
@@ -180,4 +226,4 @@ def evaluate(
     counts = as_list(counts, "counts")
     if len(counts) != len(problem.stages):
         raise ValueError(f"there are {len(problem.stages)} stages, but {len(counts)} counts")
-    return make_design(problem, [s.checked_counts(n) for s, n in zip(problem.stages, counts)])
+    return make_design(problem, list(map(_chosen_counts, problem.stages, counts)))

@@ -5,7 +5,7 @@ import math
 import warnings
 from pathlib import Path
 
-from relkit.allocation.design import Design
+from relkit.allocation.design import Design, bought
 from relkit.assessment import Assessment
 from relkit.checks import warn
 from relkit.exact_numbers import plain
@@ -48,7 +48,8 @@ def write_csv(design: Design, path: Path) -> None:
             for part, count in zip(stage.parts, counts):
                 if count:
                     used = [plain(part.use(resource, count)) for resource in design.used]
-                    writer.writerow([_as_text(stage.name), _as_text(part.name), count, *used])
+                    _, name, units = bought(stage, part, count)
+                    writer.writerow([_as_text(stage.name), _as_text(name), units, *used])
 
 
 def write_diagram(design: Design, path: Path) -> None:

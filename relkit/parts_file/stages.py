@@ -5,11 +5,11 @@ import unicodedata
 from collections import defaultdict
 from decimal import Decimal
 
+from relkit.allocation.design import Level
 from relkit.allocation.problem import Part, Stage
 from relkit.checks import listing, warn
 from relkit.exact_numbers import PRECISE
 from relkit.parts_file.figures import Figures
-from relkit.parts_file.levels import Level
 from relkit.parts_file.missions import Missions
 from relkit.parts_file.names import cell_name, parse_header
 from relkit.parts_file.notes import Note, column_option

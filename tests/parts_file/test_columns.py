@@ -100,6 +100,9 @@ def test_a_table_of_levels(title, cap, best):
     for design in (rk.allocate(stages, {"cost": 7}), rk.stage_tables(stages, 7).design):
         assert (design.reliability, design.counts) == best
         assert design.units == (("A", "A", best[1][0]), ("B", "B", best[1][1]))
+    assert rk.evaluate(stages, best[1]).reliability == best[0]
+    with pytest.raises(ValueError, match="one row with 4 units"):
+        rk.evaluate(stages, [4, 1])
 
 
 def test_other_names_for_a_stages_rules():
