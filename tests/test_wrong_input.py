@@ -125,7 +125,7 @@ CALLS = {
     rk.series: ([BLOCK, given(LIFE)], {}),
     rk.parallel: ([BLOCK, given(LIFE)], {}),
     rk.k_of_n: ([Argument(1, [*count(1).wrong, 3]), BLOCK, given(LIFE)], {}),
-    rk.standby: ([thing(LIFE), given(LIFE)], {}),
+    rk.standby: ([thing(LIFE), given(LIFE)], {"switch": chance(0.9), "dormant": chance(0.2)}),
     rk.Network: ([Argument([["A"]], [None, 3, [], [[]], [1, 2]]), optional(BLOCK)], {}),
     rk.Network.from_graph: (
         [
@@ -134,9 +134,10 @@ CALLS = {
             choice("t"),
             optional(BLOCK),
         ],
-        {"parts_on": choice("edges")},
+        {"parts_on": choice("edges"), "terminals": Argument(None, [3, "st", ["s", "t"]])},
     ),
     NETWORK.importance: ([TIME], {}),
+    rk.series(LIFE, 0.9).importance: ([TIME], {}),
     rk.Part: ([given("A")], UNIT),
     rk.Stage: (
         [given("A")],
@@ -225,7 +226,7 @@ CALLS = {
     rk.worst_case: ([but(list_of(number, [1, -1]), []), amount(1)], {}),
     rk.plan_capacity: (
         [
-            Argument([80, 100], [None, 100, "text", [], [80, -1], [80, "a"], {80: 1}, stats.gamma]),
+            Argument([80, 100], [None, 100, "text", [], [80, -1], [80, "a"], {80: 2}, stats.gamma]),
             positive(1),
             positive(3),
             chance(0.9),
