@@ -2,7 +2,10 @@
 
 ====================  ==========================================================
 ``blocks``            series, parallel and k-out-of-n
-``standby``           cold standby, in which lifetimes add
+``standby``           spares that wait, cold or warm, behind a switch
+``standby_tables``    such a group's life in numbers
+``standby_formulas``  and in symbols
+``densities``         densities as tables that can be convolved
 ``network``           any other structure, from its paths or from a graph
 ``graphs``            reads the user's graph
 ``decisions``         the decision diagram, by which each structure is evaluated

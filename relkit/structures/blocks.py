@@ -256,6 +256,10 @@ def series(*blocks: Block | Scalar | ScipyLaw) -> Structure:
     Blocks fail independently, and a block that is given twice stands for two units of
     that kind.
 
+    A scipy distribution may be frozen or of the new style. A negative life counts as
+    dead on arrival, with a warning if its chance is over 1e-6. It has no formula, so it
+    can stand beside symbols only in an MTTF.
+
     Examples
     --------
     >>> series(0.5, parallel(0.5, 0.5)).reliability()
