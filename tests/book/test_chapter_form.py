@@ -10,7 +10,7 @@ from chapter import BOOK, Chapter, tags
 
 NUMBERS = [int(path.name[:2]) for path in sorted(BOOK.glob("[0-9][0-9]-*.ipynb"))][1:]
 each_chapter = pytest.mark.parametrize("number", NUMBERS, ids=lambda number: f"ch{number:02}")
-DRAWS = re.compile(r"^(show|slider|block_diagram|plot_frontier|plot_shares)\(", re.MULTILINE)
+DRAWS = re.compile(r"^ *(show|slider|block_diagram|plot_frontier|plot_shares)\(", re.MULTILINE)
 
 
 def counted(number, items):
