@@ -8,8 +8,6 @@ Equal states are merged, so the work grows with the width of the graph, not with
 
 from __future__ import annotations
 
-import os
-import sys
 import time
 from collections import Counter
 from collections.abc import Sequence
@@ -18,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relkit.progress import QUIET_SECONDS, report
 from relkit.structures.connection import Groups, Reach
 from relkit.structures.decisions import FAILED, ROOT, WORKS, Layer, in_series, path_layers
 from relkit.structures.distinct import distinct
@@ -28,7 +27,6 @@ _MOST_STATES = 2_000_000  # in one layer
 _MOST_NODES = 40_000_000  # in all
 _WIDEST = 200  # nodes on the front
 _WIDE = 12  # beyond this front, a list of paths may be the shorter way
-_QUIET_SECONDS = 2.0
 _PERFECT = (None,)  # the parts of a node that cannot fail
 
 
@@ -79,7 +77,7 @@ class _Meter:
 
     def __init__(self, parts: int) -> None:
         self._parts, self._asked, self._nodes = parts, 0, 0
-        self._start, self._next_report = time.monotonic(), _QUIET_SECONDS
+        self._start, self._next_report = time.monotonic(), QUIET_SECONDS
 
     def count(self, states: int, bits: int, width: int) -> None:
         """Note a layer. States too long for an int64 are slower and larger, so count for more."""
@@ -93,10 +91,9 @@ class _Meter:
                 "estimate R by simulation"
             )
         elapsed = time.monotonic() - self._start
-        if elapsed > self._next_report and os.environ.get("RELKIT_PROGRESS") != "0":
-            self._next_report = elapsed + _QUIET_SECONDS
-            done = f"{self._asked} of {self._parts} parts"
-            print(f"{elapsed:.0f} s: swept {done} of the network", file=sys.stderr, flush=True)
+        if elapsed > self._next_report:
+            self._next_report = elapsed + QUIET_SECONDS
+            report(f"{elapsed:.0f} s: swept {self._asked} of {self._parts} parts of the network")
 
 
 class _Sweep:

@@ -223,8 +223,18 @@ def test_too_large_a_network_is_refused_with_the_mend(monkeypatch):
 
 @pytest.mark.parametrize("setting, heard", [("1", True), ("0", False)])
 def test_long_work_shows_progress(monkeypatch, capsys, setting, heard):
-    monkeypatch.setattr(sweep, "_QUIET_SECONDS", -1)
+    monkeypatch.setattr(sweep, "QUIET_SECONDS", -1)
     monkeypatch.setenv("RELKIT_PROGRESS", setting)
     rk.Network.from_graph(nx.complete_graph(4), 0, 1, 0.9).reliability()
     out, err = capsys.readouterr()
     assert out == "" and ("of 6 parts" in err) == heard
+
+
+@pytest.mark.parametrize("progress", [True, False])
+def test_a_quiet_search_has_a_quiet_sweep(monkeypatch, capsys, progress):
+    monkeypatch.setattr(sweep, "QUIET_SECONDS", -1)
+    monkeypatch.delenv("RELKIT_PROGRESS", raising=False)
+    network = rk.Network.from_graph({"A": "sa", "B": "at", "C": "st"}, "s", "t")
+    stages = [rk.Stage(name, 0.9, 1) for name in "ABC"]
+    rk.allocate(stages, {"cost": 5}, structure=network, progress=progress)
+    assert ("swept" in capsys.readouterr().err) == progress

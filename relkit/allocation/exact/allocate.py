@@ -11,6 +11,7 @@ from relkit.allocation.exact.ways import TooManyWays
 from relkit.allocation.problem import GivenStructure, Limits, Problem, Stage
 from relkit.checks import flag, positive, probability, warn, whole
 from relkit.exact_numbers import as_decimal, plain
+from relkit.progress import reports
 
 
 def allocate(
@@ -84,7 +85,7 @@ def allocate(
     )
     problem = Problem.checked(stages, limits, structure, mixing)
     try:
-        with clock.stopped_by_ctrl_c():
+        with clock.stopped_by_ctrl_c(), reports(progress):
             design = solve(problem, target, minimize, clock)
     except StoppedEarly:
         if clock.interrupted:  # there is no best design to keep

@@ -1,15 +1,14 @@
 """When a search must stop, and what it tells the user meanwhile."""
 
 import math
-import os
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_QUIET_SECONDS = 2.0  # before the first report, and at least between two
+from relkit.progress import QUIET_SECONDS, report
+
 _GRACE_SECONDS = 0.25
 
 
@@ -22,8 +21,7 @@ class Clock:
     work : float
         The most partial designs to extend. Unlike time, it is the same on any machine.
     progress : bool
-        Whether to report on standard error. RELKIT_PROGRESS=0 in the environment
-        turns every report off.
+        Whether to report on standard error.
     """
 
     def __init__(
@@ -31,8 +29,8 @@ class Clock:
     ) -> None:
         self._start = time.monotonic()
         self._seconds, self._work_left = seconds, work
-        self._progress = progress and os.environ.get("RELKIT_PROGRESS") != "0"
-        self._next_report = _QUIET_SECONDS
+        self._progress = progress
+        self._next_report = QUIET_SECONDS
         self._status: Callable[[], str] | None = None
         self._catches_ctrl_c = False
         self.interrupted = False
@@ -48,7 +46,7 @@ class Clock:
         """Whether to stop. Searches ask often, so this is also when a report is made."""
         elapsed = time.monotonic() - self._start
         if elapsed > self._next_report:
-            self._next_report = elapsed + max(_QUIET_SECONDS, elapsed / 5)
+            self._next_report = elapsed + max(QUIET_SECONDS, elapsed / 5)
             status = self._status() if self._status else "listing the options"
             advice = " (Ctrl-C keeps the best)" if self._catches_ctrl_c else ""
             self.report(f"{elapsed:.0f} s: {status}{advice}")
@@ -60,7 +58,7 @@ class Clock:
 
     def report(self, text: str) -> None:
         if self._progress:
-            print(text, file=sys.stderr, flush=True)
+            report(text)
 
     @contextmanager
     def reporting(self, status: Callable[[], str]) -> Iterator[None]:
