@@ -67,7 +67,8 @@ class Assessment(ShownAsTables):
         ]
         if self.mttf is not None:
             totals.append(("mean life", _life_text(self.mttf, self.time_unit)))
-        totals += [(name, f"{used:.15g}") for name, used in design.used.items()]
+        if "cost" in design.used:  # the sum of any other column, such as a year, may be nonsense
+            totals.append(("cost", f"{design.used['cost']:.15g}"))
         header = ["stage", "units", "stage reliability", "share of failures"]
         return [Table(header, rows), Table(["system", ""], totals)]
 

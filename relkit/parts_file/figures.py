@@ -107,15 +107,21 @@ class Figures:
         return ", ".join(filter(None, words))
 
     def notes(self) -> list[Note]:
-        """A line for each column that is read, and then those that are not."""
+        """A line for each column with a role, one for the resources, and then the rest."""
         read = [
             (_MEANINGS.get(role, role_text(role)), column, self.amounts.get(role))
             for role, column in self.columns.items()
         ]
+        others = []
         for name, (column, amounts) in self.resources.items():
-            read.append((name if name == "cost" else f"the resource {name}", column, amounts))
+            if name == "cost":
+                read.append((name, column, amounts))
+            else:
+                others.append(self._meaning(f"{column.title!r} as {name}", column, amounts))
         read.sort(key=lambda entry: entry[1].position)
         notes = [Note(repr(entry[1].title), self._meaning(*entry)) for entry in read]
+        if others:
+            notes.append(Note("resources", "; ".join(others)))
         for column, _ in self.resources.values():
             if not self._has_quantity and _COUNTING.search(column.name):
                 option = column_option(quantity=column.title)

@@ -89,6 +89,12 @@ def test_the_option_in_an_error_can_be_pasted(on):
     assert found["reliability"] == pytest.approx(math.exp(-0.01))
 
 
+def test_evaluate_adds_up_only_the_cost(on):
+    account, result = on("Item,R,Price,Bus,Year / A,0.9,2,101,2019", "evaluate")[1].split("\n\n", 1)
+    assert re.search("resources +'Bus' as bus; 'Year' as year", account)
+    assert re.search("cost +2", result) and "2019" not in result
+
+
 def test_rows_of_one_subsystem(on):
     _, out, err = on(POWER, "allocate --max-units 1 --json")
     assert json.loads(out)["reliability"] == 0.855
