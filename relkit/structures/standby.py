@@ -132,8 +132,8 @@ class Standby(Block):
             return standby_formulas.mttf(self._first, self._spares, self.switch)
         return area_under(self)
 
-    def formula(self, t: sp.Expr) -> sp.Expr:
-        return standby_formulas.reliability(self._first, self._spares, self.switch, t)
+    def formula(self, t: sp.Expr, with_cases: bool = True) -> sp.Expr:
+        return standby_formulas.reliability(self._first, self._spares, self.switch, t, with_cases)
 
     def chances(self, t: np.ndarray) -> tuple[Value, Value]:
         logs = (self._life() if self._spares else self._first).logs(t)

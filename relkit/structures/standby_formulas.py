@@ -22,9 +22,16 @@ if TYPE_CHECKING:
 
 
 def reliability(
-    first: Block, spares: Sequence[tuple[Block, Scalar]], switch: Scalar, t: sp.Expr
+    first: Block,
+    spares: Sequence[tuple[Block, Scalar]],
+    switch: Scalar,
+    t: sp.Expr,
+    with_cases: bool = True,
 ) -> sp.Expr:
-    """R(t) for a unit and its spares, each given with its rate of failure while waiting."""
+    """R(t) for a unit and its spares, each given with its rate of failure while waiting.
+
+    ``with_cases`` lets a pair's formula cover the case of equal rates too.
+    """
     if not spares:
         return first.formula(t)
     u, switch = sp.Dummy("u", positive=True), _exact(switch)
@@ -33,7 +40,9 @@ def reliability(
     for spare, rate in spares:
         called, lasts = used_up * sp.exp(-_exact(rate) * t), _exact(spare.formula(t))
         takes_over = called.subs(t, u) * lasts.subs(t, t - u)
-        if len(spares) == 1:  # sympy adds the case of equal rates; with more, its cases multiply
+        if _has_no_closed_form(takes_over, u):
+            later = sp.Integral(takes_over, (u, 0, t))
+        elif with_cases and len(spares) == 1:  # with more spares, sympy's cases multiply
             later = sp.integrate(sp.expand(takes_over), (u, 0, t))
         else:
             later = _integral(takes_over, u, t)
@@ -65,6 +74,25 @@ def mttf(first: Block, spares: Sequence[tuple[Block, Scalar]], switch: Scalar) -
         switch * transform(used, sp.sympify(rate)) * spare.mttf()
         for used, (spare, rate) in enumerate(spares)
     )
+
+
+def area(curve: sp.Expr, t: sp.Expr) -> sp.Expr:
+    """The integral from 0 to infinity of a sum of terms t**j exp(-k t), each giving j!/k**(j+1).
+
+    Over one denominator the differences of rates cancel, so it holds for equal rates too.
+    """
+    total = sp.S.Zero
+    for term in _terms(_exact(curve), t):
+        j = sp.S(term.as_powers_dict().get(t, 0))
+        rest = term / t**j
+        total += rest.subs(t, 0) * sp.factorial(j) / sp.factor(-rest.diff(t) / rest) ** (j + 1)
+    return sp.factor(total)
+
+
+def _has_no_closed_form(integrand: sp.Expr, u: sp.Expr) -> bool:
+    """Whether two units wear out, or one by an odd power. sympy tries those long, in vain."""
+    powers = [factor.exp for factor in integrand.atoms(sp.exp) if factor.exp.diff(u, 2) != 0]
+    return len(powers) > 1 or not all(power.is_polynomial(u) for power in powers)
 
 
 def _exact(value: Scalar) -> sp.Expr:

@@ -14,6 +14,7 @@ from collections.abc import Callable, Sequence
 from relkit.block import Block, Curve, time_symbol
 from relkit.deferred import sp
 from relkit.lifetimes import Exponential, Weibull
+from relkit.structures import standby_formulas
 from relkit.structures.polynomials import lengthened, shortened
 from relkit.structures.standby import Standby
 
@@ -85,20 +86,25 @@ def _series_mttf(
 ) -> sp.Expr:
     """The MTTF of any units in series."""
     t = time_symbol()
-    tabulated = all(map(_is_exponential, units))
-    if not tabulated and len(units) == 1 and not isinstance(units[0], Curve):
+    if all(map(_is_exponential, units)):
+        curves = (
+            unit.formula(t, with_cases=False) if isinstance(unit, Standby) else unit.formula(t)
+            for unit in units
+        )
+        return standby_formulas.area(sp.Mul(*curves), t)
+    if len(units) == 1 and not isinstance(units[0], Curve):
         return sp.sympify(units[0].mttf())
-    if not tabulated and not any(unit.symbolic for unit in units):
+    if not any(unit.symbolic for unit in units):
         return sp.sympify(numeric_mttf(units))
     curve = sp.Mul(*(unit.formula(t) for unit in units))
     found = sp.integrate(sp.expand(curve), (t, 0, sp.oo))
-    if tabulated or _is_plausible(found, curve):
+    if _is_plausible(found, curve):
         return found
     return sp.Integral(curve, (t, 0, sp.oo))
 
 
 def _is_exponential(unit: Block) -> bool:
-    """Whether R is made of exponentials and powers of t, which sympy integrates surely."""
+    """Whether R is made of exponentials and powers of t alone."""
     inner = unit.blocks if isinstance(unit, Standby) else [unit]
     return all(isinstance(block, Exponential) for block in inner)
 

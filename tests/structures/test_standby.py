@@ -252,3 +252,23 @@ def test_the_settings_are_shown():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("join", [rk.series, rk.parallel])
+@pytest.mark.parametrize("options", [{}, {"switch": 0.9, "dormant": 0.25}])
+def test_the_symbolic_mttf_of_unlike_spares_in_a_structure(join, options):
+    def system(a, b, c):
+        pair = rk.standby(rk.Exponential(a), rk.Exponential(b), **options)
+        return join(pair, rk.Exponential(c))
+
+    symbols = sp.symbols("a b c", positive=True)
+    formula = system(*symbols).mttf()
+    for means in [(2, 3, 7), (2, 2, 2), (3, 4, 1)]:
+        assert float(formula.subs(zip(symbols, means))) == pytest.approx(system(*means).mttf())
+
+
+def test_spares_that_wear_out_leave_an_integral():
+    t, scale = sp.symbols("t eta", positive=True)
+    formula = rk.standby(rk.Weibull(scale, 2), rk.Weibull(scale, 3)).reliability(t)
+    in_numbers = rk.standby(rk.Weibull(4, 2), rk.Weibull(4, 3)).reliability(7)
+    assert float(formula.subs({scale: 4, t: 7})) == pytest.approx(in_numbers)
