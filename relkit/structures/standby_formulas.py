@@ -34,10 +34,10 @@ def reliability(
     """
     if not spares:
         return first.formula(t)
-    u, switch = sp.Dummy("u", positive=True), _exact(switch)
-    works = _exact(first.formula(t))
+    switch, works = _exact(switch), _exact(first.formula(t))
     at_once, used_up = 1 - works.subs(t, 0), -works.diff(t)
     for spare, rate in spares:
+        u = sp.Dummy("u", positive=True)  # its own, since one integral may hold another
         called, lasts = used_up * sp.exp(-_exact(rate) * t), _exact(spare.formula(t))
         takes_over = called.subs(t, u) * lasts.subs(t, t - u)
         if _has_no_closed_form(takes_over, u):

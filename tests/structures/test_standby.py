@@ -272,3 +272,10 @@ def test_spares_that_wear_out_leave_an_integral():
     formula = rk.standby(rk.Weibull(scale, 2), rk.Weibull(scale, 3)).reliability(t)
     in_numbers = rk.standby(rk.Weibull(4, 2), rk.Weibull(4, 3)).reliability(7)
     assert float(formula.subs({scale: 4, t: 7})) == pytest.approx(in_numbers)
+
+
+def test_a_third_such_spare_nests_the_integrals():
+    t = sp.Symbol("t", positive=True)
+    group = rk.standby(rk.Weibull(4, 2), rk.Weibull(3, 2), rk.Weibull(5, 2), switch=0.9)
+    at = sp.lambdify(t, group.reliability(t), "scipy")
+    assert at(9.0) == pytest.approx(group.reliability(9))
