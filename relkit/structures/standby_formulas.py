@@ -77,15 +77,14 @@ def mttf(first: Block, spares: Sequence[tuple[Block, Scalar]], switch: Scalar) -
 
 
 def area(curve: sp.Expr, t: sp.Expr) -> sp.Expr:
-    """The integral from 0 to infinity of a sum of terms t**j exp(-k t), each giving j!/k**(j+1).
+    """The integral from 0 to infinity of a sum of terms t**j exp(k t), with each k below 0.
 
     Over one denominator the differences of rates cancel, so it holds for equal rates too.
     """
     total = sp.S.Zero
     for term in _terms(_exact(curve), t):
-        j = sp.S(term.as_powers_dict().get(t, 0))
-        rest = term / t**j
-        total += rest.subs(t, 0) * sp.factorial(j) / sp.factor(-rest.diff(t) / rest) ** (j + 1)
+        j, rest, k = _split(term, t)
+        total += rest.subs(t, 0) * sp.factorial(j) / (-k) ** (j + 1)
     return sp.factor(total)
 
 
@@ -120,19 +119,24 @@ def _collected(expression: sp.Expr, t: sp.Expr) -> sp.Expr:
     return sp.Add(*(sp.factor(size) * curve for curve, size in sizes.items()))
 
 
+def _split(term: sp.Expr, t: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    """j, the rest and k. The term is t**j times the rest: c exp(k t), if k is a constant."""
+    j = sp.S(term.as_powers_dict().get(t, 0))
+    rest = term / t**j
+    return j, rest, sp.factor(rest.diff(t) / rest)
+
+
 def _integral(integrand: sp.Expr, u: sp.Expr, t: sp.Expr) -> sp.Expr:
     """The integral over 0 < u < t."""
     total = sp.S.Zero
     for term in _terms(integrand, u):
-        j = sp.S(term.as_powers_dict().get(u, 0))
-        rest = term / u**j  # a constant times exp(k u), if k turns out to be constant
-        k = sp.factor(rest.diff(u) / rest)
+        j, rest, k = _split(term, u)
         if k.has(u) or not (j.is_Integer and j >= 0):
             total += sp.integrate(term, (u, 0, t))
         elif k == 0:
             total += rest.subs(u, 0) * t ** (j + 1) / (j + 1)
         else:
             series = sum((-k * t) ** i / sp.factorial(i) for i in range(j + 1))
-            area = sp.factorial(j) / (-k) ** (j + 1) * (1 - sp.exp(k * t) * series)
-            total += rest.subs(u, 0) * area
+            up_to_t = sp.factorial(j) / (-k) ** (j + 1) * (1 - sp.exp(k * t) * series)
+            total += rest.subs(u, 0) * up_to_t
     return total
