@@ -3,11 +3,15 @@
 ``reader`` runs the steps, and ``notes`` gathers what each has to say.
 
 =======================================  =============================================
-``files``, ``decoding``, ``workbooks``   from the source to a grid of cells
-``names``, ``header``, ``roles``         find the header, and what each column is for
-``rows``                                 tells the parts from banners and totals
-``numbers``, ``units``, ``columns``      read the cells, and convert them
+``sources``                              finds the grid of cells that holds the table
+``files``, ``decoding``, ``workbooks``   read text, a DataFrame or a workbook for it
+``names``, ``choices``                   the usual headers, and the user's word on them
+``header``, ``roles``                    find the header, and what each column is for
+``rows``, ``sums``                       tell the parts from banners and totals
+``numbers``, ``columns``                 read the cells
+``units``, ``amounts``, ``figures``      convert them, and check each column
 ``missions``                             gives each row its reliability
 ``stages``                               gathers the rows into stages
+``parts_table``                          the result
 =======================================  =============================================
 """

@@ -135,7 +135,7 @@ class _Units:
                 f"{cell!r} has no unit, but other cells have {listing(named)}: give its "
                 "unit in the cell or in the header",
             )
-        warn(str(self.column.error(bare[0], f"{cell!r} has no unit, so is taken as the others")))
+        self.column.warn(bare[0], f"{cell!r} has no unit, so is taken as the others")
 
     def factor(self, text: str) -> Fraction:
         unit = self.cells[text]
@@ -144,7 +144,7 @@ class _Units:
         if unit.kind == "money" and unit.multiple == 1 != self.target.multiple:
             if len(self.cells) > 1:  # accountants write $5 for five thousand, but others do not
                 doubt = f"the sign alone is taken to mean {self.column.unit}, as in the header"
-                warn(str(self.column.error(self.first_rows[text], doubt)))
+                self.column.warn(self.first_rows[text], doubt)
             return Fraction(1)
         return _conversion(unit, self.target)
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
+from relkit.checks import warn
 from relkit.parts_file.files import Cell, Spoilt
 from relkit.parts_file.numbers import Written, decimal_marks, written
 from relkit.parts_file.units import says_the_same
@@ -36,6 +37,9 @@ class Column:
 
     def error(self, row: int, problem: str) -> ValueError:
         return ValueError(f"row {row}, column {self.title!r}: {problem}")
+
+    def warn(self, row: int, doubt: str) -> None:
+        warn(str(self.error(row, doubt)))
 
     @property
     def is_spoilt(self) -> bool:

@@ -4,11 +4,10 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from relkit.checks import warn
 from relkit.parts_file.choices import Choices
 from relkit.parts_file.columns import Column
 from relkit.parts_file.files import Cell, Grid
-from relkit.parts_file.names import MEASURES, cell_name, parse_header, same_title
+from relkit.parts_file.names import MEASURES, cell_name, make_a_table, parse_header, same_title
 from relkit.parts_file.notes import Note
 from relkit.parts_file.numbers import written
 
@@ -34,7 +33,7 @@ def fitness(cells: list[Cell], choices: Choices) -> Fitness:
     }
     own = chosen | {header.role for header in headers if header.is_own}
     known = chosen | {header.role for header in headers if header.role}
-    if "stage" in own and not own.isdisjoint(MEASURES):
+    if make_a_table(own):
         return Fitness(OWN_NAMES)
     if not known.isdisjoint(["stage", "part"]) and not known.isdisjoint(MEASURES):
         return Fitness(OTHER_NAMES)
@@ -114,4 +113,4 @@ def check_thousands(columns: list[Column]) -> None:
                 doubt = f"if this is {joined}, put quotation marks around it"
                 if column.cells[row] == "000":
                     raise left.error(row, doubt)
-                warn(str(left.error(row, doubt)))
+                left.warn(row, doubt)

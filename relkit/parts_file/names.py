@@ -166,6 +166,11 @@ def parse_header(title: str) -> Header:
     return Header(name, unit)
 
 
+def make_a_table(roles: set[str]) -> bool:
+    """Whether these roles are all that a table must have: a stage, and a measure."""
+    return "stage" in roles and not roles.isdisjoint(MEASURES)
+
+
 def role_named(text: str) -> str:
     """The role, or else the resource, that a user means by "MTBF" or "failure rate"."""
     header = parse_header(text)

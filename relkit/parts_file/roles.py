@@ -12,6 +12,7 @@ from relkit.parts_file.names import (
     MEASURES,
     ROLES,
     cell_name,
+    make_a_table,
     parse_header,
     role_named,
     role_text,
@@ -38,7 +39,7 @@ class Roles:
         self._free = {column.position: column for column in columns}
         own = {h.role for column in columns if (h := parse_header(column.title)).is_own}
         # Such a table was read when only the own names were known, and keeps its meaning.
-        self._has_own_names = "stage" in own and not own.isdisjoint(MEASURES)
+        self._has_own_names = make_a_table(own)
         self._follow_choices()
         self._keep_named_resources()
         for role in ROLES:

@@ -1,7 +1,8 @@
 """Tells the parts from the other rows: units, banners, totals and the like.
 
-A row is skipped only if it cannot be a part. Any other stays, and stops the run if it
-lacks a figure.
+A lone name above some parts is taken for a banner, though it could be a part with no
+figures, so the notes name it. Any other row that could be a part stays, and stops the run
+if it lacks a figure.
 """
 
 import re
