@@ -15,7 +15,7 @@ Curve: TypeAlias = Callable[[np.ndarray], np.ndarray]
 # Not scipy's quadratures, at the same tolerance of 1e-11: on histograms quad was out by
 # 2e-6 and tanhsinh by 1e-9, and cubature took 20 to 100 times as long.
 _LEGENDRE = np.polynomial.Legendre.basis(8)
-_NODES = np.concatenate([[-1], _LEGENDRE.deriv().roots(), [1]])
+_NODES = np.concatenate([[-1], _LEGENDRE.deriv().roots().real, [1]])  # complex in numpy 2.5
 _WEIGHTS = 2 / (72 * _LEGENDRE(_NODES) ** 2)
 
 

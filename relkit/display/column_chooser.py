@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from relkit.display.notebook import ipywidgets
+from relkit.display.notebook import description, ipywidgets
 from relkit.parts_file.choices import Choices
 from relkit.parts_file.names import role_text
 
@@ -17,16 +17,19 @@ class ColumnChooser:
         widgets = ipywidgets()
         self._on_change = on_change
         self.menus = widgets.HBox(layout={"flex_flow": "wrap"})
-        self.panel = widgets.Accordion([self.menus], titles=["Say what a column holds"])
+        self._titles: list[str] = []  # one for each menu
+        self.panel = widgets.Accordion([self.menus], selected_index=None)
+        self.panel.set_title(0, "Say what a column holds")
 
     def offer(self, titles: Sequence[str]) -> None:
         """Start afresh, for another table."""
         options = [_AUTOMATIC, _IGNORE, _RESOURCE, *map(role_text, Choices().roles)]
+        self._titles = list(dict.fromkeys(titles))
         menus = [
             ipywidgets().Dropdown(
-                options=options, description=title, style={"description_width": "11em"}
+                options=options, description=description(title), style={"description_width": "11em"}
             )
-            for title in dict.fromkeys(titles)
+            for title in self._titles
         ]
         for menu in menus:
             menu.observe(lambda _: self._on_change(), "value")
@@ -39,14 +42,14 @@ class ColumnChooser:
         """What the menus say. Only a resource with a limit can stop the reading."""
         columns: dict[str, str] = {}
         ignore, resources = [], list(limits)
-        for menu in self.menus.children:
+        for title, menu in zip(self._titles, self.menus.children):
             if menu.value == _IGNORE:
-                ignore.append(menu.description)
+                ignore.append(title)
             elif menu.value == _RESOURCE:
-                resources.append(menu.description)
+                resources.append(title)
             elif menu.value in columns:
                 raise ValueError(f"two columns are given for the {menu.value}: keep one")
             elif menu.value != _AUTOMATIC:
-                columns[menu.value] = menu.description
+                columns[menu.value] = title
         choices = Choices.checked(columns, ignore, resources)
         return replace(choices, needs_cost=False, keeps_price=False)

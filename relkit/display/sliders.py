@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from relkit.checks import as_dict, as_list
 from relkit.display.figures import bundle, encode, image_tag
-from relkit.display.notebook import display, ipywidgets
+from relkit.display.notebook import description, display, ipywidgets
 from relkit.table import cell_text, html_text
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def live_sliders(draw: Draw, values: Ranges, start: Sequence[object], alt: str) 
         widgets.SelectionSlider(
             options=[(cell_text(value), value) for value in row],
             value=first,
-            description=label,
+            description=description(label),
             style={"description_width": "initial"},
             layout={"width": "28em", "max_width": "95%"},
         )

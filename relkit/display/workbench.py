@@ -17,7 +17,7 @@ from relkit.checks import InfeasibleError, as_dict
 from relkit.display.column_chooser import ColumnChooser
 from relkit.display.diagrams import block_diagram
 from relkit.display.figures import bundle, encode, image_tag, plot_frontier, plot_shares
-from relkit.display.notebook import display, ipywidgets
+from relkit.display.notebook import description, display, ipywidgets, uploaded
 from relkit.parts_file.header import titles_in
 from relkit.parts_file.missions import given_mission
 from relkit.parts_file.parts_table import PartsTable
@@ -65,6 +65,7 @@ class Workbench:
         )
         self.source: str | Path | bytes = source
         self.stages = PartsTable()
+        self.resources: list[str] = []  # one for each slider
         self.notes: list[str] = []
         self.design: Design | None = None
         self.load(limits, is_new=True)
@@ -84,8 +85,8 @@ class Workbench:
             )
 
     def load_upload(self) -> None:
-        if self.upload.value:
-            self.source = bytes(self.upload.value[-1]["content"])
+        if (content := uploaded(self.upload)) is not None:
+            self.source = content
             self.load({}, is_new=True)
 
     def _read(self, limits: Mapping[str, float], is_new: bool) -> PartsTable:
@@ -111,7 +112,8 @@ class Workbench:
             self.stages = self._read(limits, is_new)
         self.notes = [str(warning.message) for warning in raised]
         self.reading.value = self.stages.notes.as_html()
-        for resource in Problem.checked(self.stages, limits).resources:
+        self.resources = Problem.checked(self.stages, limits).resources
+        for resource in self.resources:
             least = _least(self.stages, resource) or max(
                 float(p.use(resource, 1)) for s in self.stages for p in s.parts
             )
@@ -121,7 +123,7 @@ class Workbench:
                 value=value,
                 max=max(8 * least, 2 * value, step),
                 step=step,
-                description=resource,
+                description=description(resource),
                 readout_format=",.2f" if step < 1 else ",.0f",
                 continuous_update=False,
                 style={"description_width": "8em"},
@@ -135,7 +137,7 @@ class Workbench:
         """Show the best design for the sliders, its diagram, and the frontier around it."""
         if not self.stages:
             return
-        limits = {control.description: control.value for control in self.sliders.children}
+        limits = {name: s.value for name, s in zip(self.resources, self.sliders.children)}
         if not limits and any(stage.max_units is None for stage in self.stages):
             assessment = assess(self.stages)
             self.design = assessment.design

@@ -1,8 +1,11 @@
-import datetime
 import io
 import sys
 
+import ipywidgets
 import pytest
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.display import display
+from IPython.utils.capture import capture_output
 
 import relkit as rk
 from relkit.display import (
@@ -17,10 +20,12 @@ from relkit.display import (
     workbench,
 )
 from relkit.display.figures import encode
+from relkit.display.notebook import WIDGET
 from relkit.display.sliders import live_sliders
 from relkit.display.workbench import Workbench
 
 HOSTILE = "<script>$x_$ \\input{a} 5%"
+IS_VERSION_7 = ipywidgets.__version__.startswith("7.")
 
 
 def labels(figure):
@@ -59,12 +64,37 @@ def test_a_diagram_has_a_box_for_each_unit(thesis):
     assert labels(block_diagram(rk.Network(["AB", "AC"]))).count("A") == 2
 
 
-def test_a_live_slider_redraws():
-    def draw(slope):
-        figure, ax = new_plot("x", "y")
-        ax.plot([0, slope])
-        return figure
+def draw(slope):
+    figure, ax = new_plot("x", "y")
+    ax.plot([0, slope])
+    return figure
 
+
+@pytest.mark.parametrize(
+    "call",
+    [lambda: slider(draw, {"x": [1, 2]}, "A line"), lambda: workbench(rk.sample_file("thesis"))],
+    ids=["slider", "workbench"],
+)
+def test_a_widget_is_shown_as_ipywidgets_itself_shows_it(call, monkeypatch, tmp_path):
+    made = []
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.setattr(ipywidgets.Widget, "_widget_construction_callback", made.append)
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # IPython replaces it
+    InteractiveShell.instance()
+    try:
+        with capture_output() as ours:
+            call()
+        with capture_output() as theirs:
+            display(
+                next(w for w in reversed(made) if isinstance(w, ipywidgets.VBox) and w.children)
+            )
+    finally:
+        InteractiveShell.clear_instance()
+    (shown,), (expected,) = ours.outputs, theirs.outputs
+    assert shown.data[WIDGET] == expected.data[WIDGET] and "<img" in shown.data["text/html"]
+
+
+def test_a_live_slider_redraws():
     control, picture = live_sliders(draw, {"slope": [1, 2]}, [1], "A line").children
     before, control.value = picture.value, 2
     assert picture.value != before and 'alt="A line"' in picture.value
@@ -76,8 +106,13 @@ def bench():
 
 
 def upload(bench, text):
-    file = {"name": "a.csv", "type": "", "size": len(text), "content": memoryview(text.encode())}
-    bench.upload.value = [file | {"last_modified": datetime.datetime.now(datetime.UTC)}]
+    """Send what the browser sends."""
+    file, content = {"name": "a.csv", "type": "", "size": len(text)}, memoryview(text.encode())
+    if IS_VERSION_7:
+        count = bench.upload._counter + 1
+        bench.upload.set_state({"metadata": [file], "data": [content], "_counter": count})
+    else:
+        bench.upload.set_state({"value": [file | {"content": content, "last_modified": 0}]})
 
 
 def test_the_workbench_follows_its_sliders(bench):
@@ -103,6 +138,7 @@ def test_the_workbench_asks_what_a_column_holds(bench):
     assert "no column gives the stage" in bench.message.value
     assert bench.chooser.panel.selected_index == 0
     ref, odds, each, year = bench.chooser.menus.children
+    assert year.description == ("&lt;i&gt;Year" if IS_VERSION_7 else "<i>Year")
     ref.value, odds.value = "stage", "reliability"
     assert [control.description for control in bench.sliders.children] == ["each", "i_year"]
     assert "&lt;i&gt;Year" in bench.reading.value and "<i>" not in bench.reading.value
