@@ -78,8 +78,11 @@ class Design(ShownAsTables):
         with a target, none that reaches it is cheaper.
     part_counts : tuple of tuples
         For each stage, the units of each of its parts.
-    stages, structure, limits, target
+    stages, limits, target
         The problem that was solved.
+    structure : Network or None
+        None for stages in series. Each of its parts has the reliability of its stage in
+        this design, whatever blocks the given network had.
     worst_case_used : dict or None
         From a :class:`ProductionLine` whose uses are uncertain. ``used`` is then the
         nominal use, and this the use that the limits must cover.
@@ -236,7 +239,8 @@ def make_design(
 
     A ``target`` must be known to be reached. ``quickly`` is as in :meth:`Problem.chances`.
     """
-    chances = problem.chances(counts, quickly)
+    each = problem.stage_chances(counts)
+    chances = problem.joined(each, quickly)
     reliability = _never_overstated(chances)
     if quickly and target is not None and math.isclose(reliability, target, rel_tol=1e-12):
         reliability = max(reliability, target)  # floats can fall an ulp short
@@ -248,7 +252,7 @@ def make_design(
         used={r: plain_use(problem.use(r, counts), limits.get(r)) for r in problem.resources},
         part_counts=tuple(map(tuple, counts)),
         stages=problem.stages,
-        structure=problem.network,
+        structure=problem.network_with(each),
         optimal=optimal,
         bound=reliability if optimal and bound is None else bound,
         limits={name: plain(limit) for name, limit in limits.items()},

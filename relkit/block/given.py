@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, SupportsFloat
 
 import numpy as np
 
@@ -52,6 +52,17 @@ class Fixed(Block):
 
     def landmarks(self) -> np.ndarray:
         return np.array([])
+
+
+class Probabilities(Fixed):
+    """A reliability with its own unreliability, which 1 - R in floats would round to 0."""
+
+    def __init__(self, works: SupportsFloat, fails: SupportsFloat) -> None:
+        super().__init__(float(works))
+        self._fails = float(fails)
+
+    def chances(self, t: np.ndarray) -> tuple[Value, Value]:
+        return self.value, self._fails
 
 
 class Curve(Block):

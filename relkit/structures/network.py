@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -148,7 +149,8 @@ class Network(Structure):
         ----------
         graph : networkx graph, dict or list
             Any networkx graph, directed or not; a dict from each edge's name to its
-            two ends; or a list of edges. An edge ``(a, b, 0.9)`` has that reliability.
+            two ends; or a list of edges, such as ``G.edges``. An edge ``(a, b, 0.9)`` has
+            that reliability.
         source, sink : nodes of the graph
         blocks : dict or block, optional
             As for :class:`Network`. By default the graph's ``reliability``
@@ -179,6 +181,14 @@ class Network(Structure):
         network = cls.__new__(cls)
         network.parts_graph = parts_graph
         cls._fill(network, parts_graph.names, blocks)
+        return network
+
+    def with_blocks(self, blocks: Sequence[GivenBlock]) -> Network:
+        """The same connections, with another block for each of ``parts``."""
+        network = copy.copy(self)
+        network.layers = self.layers  # slow to build, so shared
+        vars(network).pop("degree", None)  # cached, and it depends on the blocks
+        Structure.__init__(network, blocks)
         return network
 
     def __repr__(self) -> str:

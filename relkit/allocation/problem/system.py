@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from relkit.allocation.problem.part import Part
 from relkit.allocation.problem.stage import Stage, refuse_mixed_aims, refuse_repeats
+from relkit.block.given import Probabilities
 from relkit.checks import as_dict, flag, is_list, is_number, listing
 from relkit.exact_numbers import PRECISE, Exact, as_decimal, limit_on
 from relkit.structures import decisions
@@ -116,6 +117,13 @@ class Problem:
         if self.network is None:
             return False
         return decisions.count_nodes(self.network.layers) > _LARGE_DIAGRAM
+
+    def network_with(self, each: Sequence[Chances]) -> Network | None:
+        """The network in which each part has its stage's reliability."""
+        if self.network is None:
+            return None
+        indices = self.stage_indices(self.network)
+        return self.network.with_blocks([Probabilities(*each[i]) for i in indices])
 
     def chances(self, counts: Counts, quickly: bool = False) -> Chances:
         """A whole design's R and F. With ``quickly``, a large network is done in floats."""
