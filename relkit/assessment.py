@@ -14,12 +14,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from relkit.allocation.design import Design, Level, chance_rows, evaluate
-from relkit.allocation.problem import GivenStructure, Problem, Stage, StageUnits
+from relkit.allocation.problem import GivenStructure, Part, Problem, Stage, StageUnits
+from relkit.allocation.problem.part import MissionTime
 from relkit.block import Block, Fixed
 from relkit.checks import listing
 from relkit.lifetimes import Exponential
 from relkit.parts_file.parts_table import Account, PartsTable
-from relkit.parts_file.units import parse_life
+from relkit.parts_file.units import PLAIN, parse_life
 from relkit.structures.blocks import Structure, k_of_n, series
 from relkit.structures.decisions import threshold_layers
 from relkit.structures.importance import importances
@@ -113,7 +114,7 @@ def assess(
     Parameters
     ----------
     stages : list of Stage
-        For the mean life, pass the list that :func:`read_parts` gave.
+        For the mean life, they must come from :func:`read_parts`.
     counts : list, optional
         As for :func:`evaluate`. By default the system is judged as it stands: a stage
         has one unit, or its ``needed`` or ``min_units`` if that is more.
@@ -135,7 +136,7 @@ def assess(
         counts = _as_it_stands(problem.stages, account)
     design = evaluate(problem.stages, counts, structure=problem.network)
     shares = _shares(problem, design)
-    mission, mttf = account.mission, None
+    mission, mttf = _common_mission(problem.parts), None
     if mission is not None and (missions := _missions_survived(problem, design)) is not None:
         mttf = float(f"{missions * mission.length:.11g}")  # the digits that can be trusted
     return Assessment(
@@ -143,9 +144,21 @@ def assess(
         design.unreliability,
         dict(sorted(shares.items(), key=lambda item: -item[1])),
         mttf,
-        "" if mission is None else mission.unit.name,
+        "" if mission is None else mission.unit,
         design,
     )
+
+
+def _common_mission(parts: Sequence[Part]) -> MissionTime | None:
+    """The mission, if every part has a constant failure rate over the same one."""
+    missions, lengths = [], set()
+    for mission in {part.mission for part in parts}:
+        if mission is None:
+            return None
+        unit = parse_life(mission.unit) or PLAIN
+        missions.append(mission)
+        lengths.add((unit.kind, f"{mission.length * unit.size:.12g}"))
+    return min(missions) if len(lengths) == 1 else None
 
 
 def _as_it_stands(stages: Sequence[Stage], account: Account) -> list[int]:

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -77,3 +78,15 @@ def test_a_table_as_it_stands():
     found = rk.assess(stages)
     assert found.design.counts == (2, 3, 1)
     assert found.reliability == pytest.approx(0.9**2 * (1 - 0.1**3) * 0.5)
+
+
+def test_the_mean_life_goes_with_the_stages():
+    rows = "belt,4000, / fan,1000, / seal,,0.9"
+    stages = read(f"stage,MTTF (days),reliability / {rows}", mission_time="1 year")
+    assert rk.assess(stages).mttf is None
+    for some in (stages[:2], iter(stages[:2]), [replace(s, max_units=3) for s in stages[:2]]):
+        found = rk.assess(some)
+        assert (found.mttf, found.time_unit) == (pytest.approx(800 / 365), "years")
+    for mission, mttf in [("8760 h", pytest.approx(800 / 365)), ("1 h", None)]:
+        other = read("stage,MTTF (days) / fan,1000", mission_time=mission)
+        assert rk.assess([stages[0], *other]).mttf == mttf

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
+from relkit.allocation.problem.part import MissionTime
 from relkit.checks import listing, warn
 from relkit.exact_numbers import PRECISE
 from relkit.parts_file.amounts import Amounts
@@ -88,17 +89,13 @@ class Missions:
                 f"the mission time {given!r} is ignored: the table gives reliabilities, "
                 "and no failure rate or MTTF"
             )
-        self._used: set[Mission] = set()  # in the unit that each was taken to have
+        self._used: dict[int, Mission] = {}  # by row, in the unit that each was taken to have
         self._assumed_hours: set[str] = set()
-        self._all_rated = True
 
-    @property
-    def common(self) -> Mission | None:
-        """The one mission of all the rows read so far, if each has a rate or an MTTF."""
-        lengths = {(m.unit.kind, f"{m.length * m.unit.size:.12g}") for m in self._used}
-        if not self._all_rated or len(lengths) != 1:
-            return None
-        return min(self._used)
+    def mission(self, row: int) -> MissionTime | None:
+        """The mission of a row that has been read, if it has a rate or an MTTF."""
+        used = self._used.get(row)
+        return None if used is None else MissionTime(used.length, used.unit.name)
 
     def chance(self, row: int, quantity: int) -> Decimal:
         """The chance that all of a row's like parts survive."""
@@ -111,7 +108,6 @@ class Missions:
         if column.is_total:
             quantity = min(quantity, 1)
         if role in ("reliability", "unreliability"):
-            self._all_rated = False
             works = values[row] if role == "reliability" else PRECISE.subtract(1, values[row])
             return PRECISE.power(works, quantity) if quantity else Decimal(1)
         if role == "mttf" and values[row] == 0:
@@ -140,7 +136,7 @@ class Missions:
                 f"{amounts.described or 'in no unit'}: give both a like unit, as in 'MTTF (h)', "
                 "or give the mission time as a plain number in this column's unit",
             )
-        self._used.add(mission)
+        self._used[row] = mission
         return mission.length * (mission.unit.size / own.size)
 
     def _mission_of(self, row: int, measure: Column) -> Mission:
@@ -163,8 +159,9 @@ class Missions:
     def notes(self) -> list[Note]:
         notes = []
         if self._given is not None:
-            shown = " or ".join(sorted({str(mission) for mission in self._used}))
-            differ = len({mission.unit.name for mission in self._used}) > 1
+            used = set(self._used.values())
+            shown = " or ".join(sorted(set(map(str, used))))
+            differ = len({mission.unit.name for mission in used}) > 1
             remark = ", as each column's unit has it" if differ else ""
             notes.append(Note("mission", f"{shown}{remark}, at constant failure rates", differ))
         if self._assumed_hours:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from relkit.allocation.problem import Stage
-from relkit.parts_file.missions import Mission
 from relkit.parts_file.notes import Note
 from relkit.parts_file.units import Unit
 from relkit.table import Table
@@ -15,7 +14,6 @@ class Account:
     """All that is known of a table beyond its stages."""
 
     notes: list[Note] = field(default_factory=list)
-    mission: Mission | None = None  # if every row has a rate or an MTTF, and the same mission
     resources: Mapping[str, tuple[str, Unit]] = field(default_factory=dict)  # header and unit
     series_mend: str = "give each a stage of its own"  # for rows wrongly taken as alternatives
 

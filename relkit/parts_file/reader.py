@@ -113,11 +113,11 @@ def read_source(
     figures = Figures(columns, rows, marks_in(columns, source.delimiter, decimal), choices)
     model = _model(figures, choices, mission_time)
     aim = "availability" if choices.availability else "reliability"
-    made = Stages(figures, aim, model.chance, rows, cap)
+    made = Stages(figures, aim, model, rows, cap)
     size = Note("table", f"{_counted(len(rows), 'row')} in {_counted(len(made.stages), 'stage')}")
     notes = [size, *source.notes, *figures.notes(), *layout_notes, *model.notes(), *made.notes()]
     resources = {name: (c.title, amounts.unit) for name, (c, amounts) in figures.resources.items()}
-    return PartsTable(made.stages, Account(notes, model.common, resources, made.series_mend()))
+    return PartsTable(made.stages, Account(notes, resources, made.series_mend()))
 
 
 def _model(

@@ -38,11 +38,12 @@ class _Stated(NamedTuple):
 class Repairs:
     """Turns each row's figures into an availability in the long run."""
 
-    common = None  # there is no mission
-
     def __init__(self, columns: Mapping[str, Column], amounts: Mapping[str, Amounts]) -> None:
         self._columns, self._amounts = columns, amounts
         self._doubts: dict[str, Note] = {}
+
+    def mission(self, row: int) -> None:
+        """Availability is for the long run."""
 
     def chance(self, row: int, quantity: int) -> Decimal:
         """The share of the time that all of a row's like parts are up."""

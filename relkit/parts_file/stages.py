@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable
 from decimal import Decimal
 
 from relkit.allocation.design import Level
@@ -11,8 +10,10 @@ from relkit.allocation.problem import Part, Stage
 from relkit.checks import listing, warn
 from relkit.exact_numbers import PRECISE
 from relkit.parts_file.figures import Figures
+from relkit.parts_file.missions import Missions
 from relkit.parts_file.names import cell_name, parse_header
 from relkit.parts_file.notes import Note, column_option
+from relkit.parts_file.repairs import Repairs
 
 _MOST_NAMED = 6  # stages, in a note
 _MOST_QUANTITY = 10**12
@@ -21,18 +22,18 @@ _MOST_QUANTITY = 10**12
 class Stages:
     """``stages`` holds the table's stages, in its order, and ``rows_of`` the rows of each.
 
-    ``chance`` gives a row's reliability or availability, as ``aim`` says, for a quantity.
+    ``model`` gives a row's reliability or availability, as ``aim`` says, for a quantity.
     """
 
     def __init__(
         self,
         figures: Figures,
         aim: str,
-        chance: Callable[[int, int], Decimal],
+        model: Missions | Repairs,
         rows: list[int],
         cap: int | None,
     ) -> None:
-        self._figures, self._aim, self._chance, self._cap = figures, aim, chance, cap
+        self._figures, self._aim, self._model, self._cap = figures, aim, model, cap
         self._columns = figures.columns
         self._doubts: dict[str, Note] = {}
         self.rows_of = self._rows_by_stage(rows)
@@ -95,10 +96,10 @@ class Stages:
                 "common",
                 f"that a common cause of 1, as in {name!r}, fails all units at every failure",
             )
-        parts = [
-            Part(make, cost=None, uses=self._uses(row), **self._figure(row))
-            for row, make in self._part_names(name, rows).items()
-        ]
+        parts = []
+        for row, make in self._part_names(name, rows).items():
+            part = Part(make, cost=None, uses=self._uses(row), **self._figure(row))
+            parts.append(part.with_mission(self._model.mission(row)))
         try:
             return Stage(
                 name,
@@ -141,7 +142,7 @@ class Stages:
         return quantity
 
     def _figure(self, row: int) -> dict[str, Decimal]:
-        return {self._aim: self._chance(row, self._quantity(row))}
+        return {self._aim: self._model.chance(row, self._quantity(row))}
 
     def _uses(self, row: int) -> dict[str, float]:
         quantity = self._quantity(row)
@@ -174,7 +175,8 @@ class Stages:
             if (units := self._count("units", row)) is None:
                 raise column.error(row, "the cell is empty: give the units in each row of a stage")
             make = cell_name(part_column.cells.get(row, stage)) if part_column else stage
-            levels[row] = Level(stage, make, units, self._uses(row), **self._figure(row))
+            level = Level(stage, make, units, self._uses(row), **self._figure(row))
+            levels[row] = level.with_mission(self._model.mission(row))
         if repeat := _first_repeat({row: level.name for row, level in levels.items()}):
             raise column.error(
                 repeat[0], f"stage {stage!r} has as many in row {repeat[1]}: keep one"

@@ -1,9 +1,10 @@
 """A part: one kind of unit, with its chance of working and what it uses."""
 
+import copy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 from relkit.checks import non_negative, positive, probability
 from relkit.exact_numbers import PRECISE, Exact, amount, as_decimal
@@ -12,6 +13,11 @@ from relkit.structures.redundancy import ONE, Chances
 
 Use: TypeAlias = float | Exact | Callable[[int], float | Exact]  # of one unit, or of n in all
 Figure: TypeAlias = float | Decimal
+
+
+class MissionTime(NamedTuple):
+    length: float
+    unit: str  # empty if none was named
 
 
 @dataclass(frozen=True, init=False, slots=True)
@@ -48,6 +54,7 @@ class Part:
     repairable: bool = field(init=False, repr=False)
     chances: Chances = field(init=False, repr=False, compare=False)
     linear: bool = field(init=False, repr=False, compare=False)  # no use is a function
+    mission: MissionTime | None = field(init=False, repr=False, compare=False)
 
     def __init__(
         self,
@@ -78,6 +85,13 @@ class Part:
         freeze(self, "repairable", repairable)
         freeze(self, "chances", chances)
         freeze(self, "linear", linear)
+        freeze(self, "mission", None)
+
+    def with_mission(self, mission: MissionTime | None) -> Self:
+        """A copy that knows the mission over which its constant failure rate was taken."""
+        part = copy.copy(self)
+        object.__setattr__(part, "mission", mission)
+        return part
 
     def use(self, resource: str, count: int) -> Exact:
         """What so many units use in all."""
