@@ -50,10 +50,32 @@ def _is_reliability(item: object) -> bool:
     return is_number(item) and not isinstance(item, Integral)
 
 
+def _warn_if_neighbours(ends: Mapping[Hashable, Sequence[object]]) -> None:
+    """In a ring each node has two neighbours, which look like the ends of an edge."""
+    pairs = {(name, end) for name in ends for end in ends[name]}
+    if pairs and all(a != b and (b, a) in pairs for a, b in pairs):
+        warn(
+            "the dict is read as edges by name. If it lists each node's neighbours, "
+            "give networkx.Graph(the dict)"
+        )
+
+
+def _is_directed_view(given: object) -> bool:
+    """Whether these are the edges of a directed graph. Its views are networkx's base classes."""
+    views = nx.reportviews
+    undirected = views.EdgeView | views.EdgeDataView | views.MultiEdgeView | views.MultiEdgeDataView
+    is_view = isinstance(given, views.OutEdgeView | views.OutEdgeDataView)
+    return is_view and not isinstance(given, undirected)
+
+
 def _from_edges(given: Mapping[Hashable, Edge] | Iterable[Edge]) -> nx.Graph:
-    """A graph from a list of edges, or from a dict of them by name."""
+    """A graph from a list of edges, a dict of them by name, or a view such as ``G.edges``."""
+    graph = nx.MultiDiGraph() if _is_directed_view(given) else nx.MultiGraph()
+    if isinstance(given, nx.reportviews.OutEdgeView):  # a mapping from edges to their attributes
+        given = [(*edge, attributes) for edge, attributes in given.items()]
     if isinstance(given, Mapping):
         edges = [_split_edge(edge) for edge in given.values()]
+        _warn_if_neighbours({name: edge[:2] for name, edge in zip(given, edges)})
         for name, (*_, attributes) in zip(given, edges):
             attributes["part"] = name
     elif is_list(given):
@@ -64,7 +86,6 @@ def _from_edges(given: Mapping[Hashable, Edge] | Iterable[Edge]) -> nx.Graph:
             f"[('s', 'a'), ('a', 't')], or a dict of them by name, not {given!r:.80}"
         )
     has_reliabilities = any(_is_reliability(third) for _, _, third, _ in edges)
-    graph = nx.MultiGraph()
     for a, b, third, attributes in edges:
         is_reliability = has_reliabilities and (_is_reliability(third) or is_number(third))
         if is_reliability:

@@ -127,3 +127,22 @@ def test_one_part_has_one_reliability():
     assert reliability(edges(0.9)) == pytest.approx(0.9)
     with pytest.raises(ValueError, match="'x' has the reliabilities 0.9 and 0.8"):
         reliability(edges(0.8))
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+def test_a_view_of_the_edges_stands_for_its_graph(kind):
+    graph = kind()
+    for k, edge in enumerate(["sa", "sb", "ab", "at", "bt", "sa"]):
+        graph.add_edge(*edge, reliability=0.9 - k / 10)
+    with_attributes = [graph.edges, graph.edges(data=True), graph.edges(data="reliability")]
+    if graph.is_directed():
+        with_attributes += [graph.in_edges, graph.in_edges(data=True)]
+    for view in with_attributes:
+        assert reliability(view) == pytest.approx(reliability(graph))
+    for view in (graph.edges, graph.edges()):
+        assert reliability(view, 0.9) == pytest.approx(reliability(graph, 0.9))
+
+
+def test_lists_of_neighbours_are_not_taken_for_edges_in_silence():
+    with pytest.warns(UserWarning, match="neighbours"):
+        reliability(nx.to_dict_of_lists(nx.cycle_graph("sabtc")), 0.9)
