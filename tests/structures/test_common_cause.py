@@ -137,3 +137,15 @@ def test_a_vast_budget_is_not_spent_on_units_that_gain_nothing():
 def test_dead_and_perfect_units(reliability, beta):
     design = rk.allocate([rk.Stage("A", reliability, 1, common_cause=beta)], {"cost": 50})
     assert (design.counts, design.reliability) == ((1,), reliability)
+
+
+def test_a_doubt_about_one_budget_does_not_end_the_search():
+    """A design of cost 16 misses this target in the last digit, and one of 17 reaches it."""
+    stages = [
+        rk.Stage(n, 0.9, cost, common_cause=0.05) for n, cost in zip("ABCDE", [2, 3, 2, 3, 1])
+    ]
+    target = 0.9971101937550443
+    with pytest.warns(UserWarning, match="agree to 12 digits"):
+        design = rk.allocate(stages, target=target, structure=["AC", "BD", "AED", "BEC"])
+    assert design.used == {"cost": 17} and design.reliability >= target
+    assert not design.optimal and design.bound <= 16

@@ -3,7 +3,8 @@
 The best reliability never falls as the budget grows. So the least cost lies above any
 budget whose best design falls short, and at or below the cost of any design that
 reaches the target. Costs are exact, so the two ends meet: the proof is complete when a
-budget just under the cheapest such design falls short.
+budget just under the cheapest such design falls short. A budget that a search leaves
+undecided spoils the proof, but the bisection goes on above it, for a cheaper design.
 """
 
 from collections.abc import Sequence
@@ -115,7 +116,7 @@ class _Bisection:
         self._problem, self._target, self._resource, self._clock = problem, target, resource, clock
         self._too_little = Fraction(0)
         self._enough: Counts = []
-        self._in_doubt = False  # a stopped search left some budget undecided
+        self._undecided = Fraction(0)  # the greatest budget that a search left undecided
         self._obstacle: ValueError | None = None
         self._memo = Memo(relative=problem.network is None)
 
@@ -139,16 +140,18 @@ class _Bisection:
             self._too_little = max(self._too_little, Fraction(budget))
             return None
         except StoppedEarly:
-            self._in_doubt = True
+            self._undecided = max(self._undecided, Fraction(budget))
             return None
         if _reaches(self._problem, self._problem.stage_chances(outcome.counts), self._target):
             self._enough = outcome.counts
         elif self._may_hide_a_tie(outcome):
-            self._in_doubt, self._obstacle = True, ValueError(_TOO_CLOSE)
+            self._undecided = max(self._undecided, Fraction(budget))
+            self._obstacle = ValueError(_TOO_CLOSE)
         elif outcome.proven or outcome.ceiling < float(self._target):
             self._too_little = max(self._too_little, Fraction(budget))
         else:
-            self._in_doubt, self._obstacle = True, outcome.obstacle or self._obstacle
+            self._undecided = max(self._undecided, Fraction(budget))
+            self._obstacle = outcome.obstacle or self._obstacle
         return outcome
 
     def _may_hide_a_tie(self, outcome: Outcome) -> bool:
@@ -197,14 +200,17 @@ class _Bisection:
     def narrow(self) -> Cheapest:
         """Bisect until the ends meet, or the clock stops the search."""
         last_short, stalled = None, False
-        while self._too_little < (cost := self._cost()) - A_HAIR:
-            if self._in_doubt or self._clock.expired():
-                return Cheapest(self._enough, False, self._too_little, self._obstacle)
+        while not self._clock.expired():
+            low, cost = max(self._too_little, self._undecided), self._cost()
+            if low >= cost - A_HAIR:
+                break
             # When two budgets in a row buy the same, there may be nothing in between.
-            outcome = self._try(cost - A_HAIR if stalled else (self._too_little + cost) / 2)
+            outcome = self._try(cost - A_HAIR if stalled else (low + cost) / 2)
             bought = outcome.counts if outcome else None
             if bought is self._enough:
                 stalled = False
             else:
                 stalled, last_short = bought == last_short, bought
-        return Cheapest(self._enough, True, cost)
+        if self._too_little < self._cost() - A_HAIR:
+            return Cheapest(self._enough, False, self._too_little, self._obstacle)
+        return Cheapest(self._enough, True, self._cost())

@@ -54,7 +54,7 @@ def most_reliable(problem: Problem, clock: Clock, memo: Memo | None = None) -> O
     counts = menus.counts(choice)
     if problem.network is not None:
         return Outcome(counts, proven, 1 - best.floor, obstacle)
-    if proven:
+    if proven and menus.works[choice].all():
         counts = _refined(problem, counts, menus.only(choice).losses(), clock, memo)
     return Outcome(counts, proven, math.exp(-best.floor), obstacle)
 
@@ -63,7 +63,7 @@ def _search(problem: Problem, menus: Menus, clock: Clock) -> Best:
     """Run the search that suits the structure. The result always holds a choice."""
     if np.bincount(menus.stage, minlength=len(problem.stages)).all():
         if problem.network is None:
-            best = search_series(menus, clock)
+            best = _search_series(menus, clock)
         else:
             stages = problem.stage_indices(problem.network)
             hurry = clock.has_deadline and problem.has_large_network
@@ -74,6 +74,17 @@ def _search(problem: Problem, menus: Menus, clock: Clock) -> Best:
             raise StoppedEarly("before it found any design")
     named = ", ".join(f"{name} {plain(limit)}" for name, limit in problem.limits.items())
     raise InfeasibleError(f"no design fits: each limit can be met, but not all at once ({named})")
+
+
+def _search_series(menus: Menus, clock: Clock) -> Best:
+    """If even the best design cannot work, all of them tie, and the cheapest wins."""
+    best = search_series(menus, clock)
+    if not (best.found and best.proven) or menus.works[best.choice()].all():
+        return best
+    alike = replace(menus, works=np.ones_like(menus.works), fails=np.zeros_like(menus.fails))
+    cheapest = search_series(alike, clock)
+    cheapest.floor = best.floor
+    return cheapest if cheapest.found else best
 
 
 def _longer_menus(maker: MenuMaker, menus: Menus, choice: Choice, clock: Clock) -> Menus:

@@ -29,7 +29,7 @@ def test_most_reliable(problem):
     assert design.optimal and ties_with(found, best)
     assert design.reliability == pytest.approx(float(found), rel=1e-14, abs=0)
     assert design.unreliability == pytest.approx(float(1 - found), rel=1e-14, abs=0)
-    if "cost" in limits and best > 0:
+    if "cost" in limits:
         cheapest = min(use_of(stages, d, "cost") for d in designs if designs[d] == best)
         assert use_of(stages, design.part_counts, "cost") <= cheapest
 

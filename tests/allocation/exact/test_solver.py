@@ -173,3 +173,30 @@ def test_a_design_survives_pickling_and_copying(thesis):
     design = rk.allocate([*thesis, rk.Stage("D", 0.9, 1, cold=True)], {"cost": 14})
     for again in (pickle.loads(pickle.dumps(design)), copy.deepcopy(design)):
         assert again == design and rk.allocate(again.stages, {"cost": 14}) == design
+
+
+@pytest.mark.parametrize(
+    "structure",
+    [
+        ["AB", "C"],
+        rk.Network(["AB", "C"]),
+        rk.Network(["AB", "C"], rk.Exponential(5)),
+        rk.Network.from_graph({"A": "sm", "B": "mt", "C": "st"}, "s", "t", 0.2),
+    ],
+)
+def test_the_structure_of_a_design_has_its_reliability(thesis, structure):
+    before = getattr(structure, "blocks", None)
+    design = rk.allocate(thesis, {"cost": 11}, structure=structure)
+    assert design.structure.reliability() == pytest.approx(1 - (1 - 0.5 * 0.7) * 0.4**6)
+    assert getattr(structure, "blocks", None) is before
+    for design in rk.frontier(thesis, {"cost": 11}, structure=structure):
+        assert design.structure.reliability() == pytest.approx(design.reliability)
+    almost_sure = rk.evaluate(thesis, [1, 1, 60], structure=structure).structure
+    assert almost_sure.unreliability() == pytest.approx(0.65 * 0.4**60, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("options", [{}, {"target": 0}, {"structure": ["AB", "AC"]}])
+def test_if_no_design_can_work_the_cheapest_wins(thesis, options):
+    stages = [rk.Stage("A", 0, cost=2), *thesis[1:]]
+    design = rk.allocate(stages, {"cost": 10**6}, **options)
+    assert design.counts == (1, 1, 1) and design.optimal and design.reliability == 0
