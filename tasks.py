@@ -1,4 +1,6 @@
-"""Build, test and open the book. Needs nothing but Python 3.11 or newer."""
+"""Build, test and open the book. Needs nothing but Python 3.11 to 3.15."""
+
+from __future__ import annotations  # so that an older Python gets as far as the message
 
 import argparse
 import hashlib
@@ -8,11 +10,15 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BUILD = ROOT / "_build"
+OLDEST, NEWEST = (3, 11), (3, 15)  # the Pythons for which the pinned libraries have wheels
+# The lines of a build that are shown as it runs.
+PROGRESS = re.compile(r"notebooks: \d+ to run.*|\[\d*[05]/\d+\] running .*|.*Colab button.*")
 TEX_PROGRAMS = {"latexmk": "latexmk", "xelatex": "texlive-xetex", "make": "make"}
 TEX_FILES = {
     "fncychap.sty": "texlive-latex-extra",
@@ -30,8 +36,11 @@ def python_in(venv: Path) -> Path:
     return venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-def run(*arguments: object, venv: Path = VENV, **variables: str) -> None:
-    """Run the environment's Python with these variables set, and stop if it fails."""
+def run(*arguments: object, venv: Path = VENV, log: str = "", **variables: str) -> None:
+    """Run the environment's Python with these variables set, and stop if it fails.
+
+    With the name of a ``log``, the output goes there, and is shown only after a failure.
+    """
     python = python_in(venv)
     environment = {
         **os.environ,
@@ -42,8 +51,49 @@ def run(*arguments: object, venv: Path = VENV, **variables: str) -> None:
         **variables,
     }
     command = [str(part) for part in (python, *arguments)]
-    if status := subprocess.call(command, cwd=ROOT, env=environment):
+    if log:
+        status = run_quietly(command, environment, BUILD / "logs" / f"{log}.txt")
+    else:
+        status = subprocess.call(command, cwd=ROOT, env=environment)
+    if status:
         sys.exit(status)
+
+
+def run_quietly(command: list[str], environment: dict[str, str], log: Path) -> int:
+    """Show only progress. After a failure, show the last of the output and every error."""
+    log.parent.mkdir(parents=True, exist_ok=True)
+    lines = []
+    with tempfile.TemporaryFile() as stderr:
+        with subprocess.Popen(
+            command,
+            cwd=ROOT,
+            env={**environment, "PYTHONUNBUFFERED": "1", "NO_COLOR": "1"},
+            stdout=subprocess.PIPE,
+            stderr=stderr,
+            encoding="utf-8",
+            errors="replace",
+        ) as process:
+            for line in process.stdout or ():
+                lines.append(line)
+                if progress := PROGRESS.search(line):
+                    print(f"  {progress[0]}", flush=True)
+        stderr.seek(0)
+        errors = stderr.read().decode("utf-8", "replace")
+    log.write_text("".join(lines) + errors, encoding="utf-8")
+    if process.returncode:
+        details = "".join(lines[-40:]) + errors
+        print(f"\n{details}\nFailed. The whole output is in {log}", file=sys.stderr)
+    return process.returncode
+
+
+def check_python(newest: tuple[int, int] | None = None) -> None:
+    version = sys.version_info[:2]
+    if version < OLDEST or (newest and version > newest):
+        this, first, last = (f"{major}.{minor}" for major, minor in (version, OLDEST, NEWEST))
+        sys.exit(
+            f"This is Python {this}, and the book needs one from {first} to {last}. "
+            f"Run the command again with such a Python, as in: python{last} tasks.py book"
+        )
 
 
 def install(venv: Path = VENV, requirements: str = "requirements.txt") -> None:
@@ -53,17 +103,27 @@ def install(venv: Path = VENV, requirements: str = "requirements.txt") -> None:
     stamp = venv / "installed.sha256"
     if python_in(venv).exists() and stamp.exists() and stamp.read_text() == digest:
         return
+    check_python(NEWEST)
     print(f"Installing {requirements} into {venv}. This takes minutes.", flush=True)
-    if subprocess.call([sys.executable, "-m", "venv", str(venv)]):
+    # An environment keeps the Python that made it, so one from another Python must go.
+    settings, version = venv / "pyvenv.cfg", "= {}.{}.".format(*sys.version_info)
+    clear = ["--clear"] if settings.exists() and version not in settings.read_text("utf-8") else []
+    if subprocess.call([sys.executable, "-m", "venv", *clear, str(venv)]):
         sys.exit("Could not make the environment. On Debian, install python3-venv.")
-    run("-m", "pip", "install", "-r", requirements, "-e", ".", venv=venv)
+    # Where there is no wheel, say so at once instead of asking for a Fortran compiler.
+    wheels = "--only-binary=numpy,scipy,pandas,matplotlib"
+    run("-m", "pip", "install", wheels, "-r", requirements, "-e", ".", venv=venv, log="install")
     stamp.write_text(digest)
 
 
 def jupyter_book(*options: str, **variables: str) -> None:
     install()
     program = "from jupyter_book.cli.main import main; main()"
-    run("-c", program, "build", ".", "-W", "--keep-going", *options, venv=VENV, **variables)
+    is_verbose = any(re.fullmatch("-h|--help|-v+|--verbose", option) for option in options)
+    if not is_verbose:
+        print("Building the book.", flush=True)
+    arguments = ["-c", program, "build", ".", "-W", "--keep-going", *options]
+    run(*arguments, venv=VENV, log="" if is_verbose else "build", **variables)
 
 
 def public_address(text: str) -> str:
@@ -172,13 +232,19 @@ def pdf(options: list[str]) -> None:
 
 
 def write_handouts(folder: Path) -> None:
-    """Copy each chapter to the folder, with an empty cell for each solution."""
+    """Copy each chapter to the folder, with no outputs and an empty cell for each solution."""
     folder.mkdir(parents=True, exist_ok=True)
     for chapter in sorted((ROOT / "book").glob("[0-9]*.ipynb")):
         notebook = json.loads(chapter.read_text(encoding="utf-8"))
+        # A chapter that was run and saved holds answers in its outputs and its widgets' state.
+        notebook["metadata"].pop("widgets", None)
         for cell in notebook["cells"]:
+            if cell["cell_type"] == "code":
+                cell.update(outputs=[], execution_count=None)
+                cell["metadata"].pop("execution", None)
             if "solution" in cell["metadata"].get("tags", []):
                 cell.update(source=[PROMPTS[cell["cell_type"]]], metadata={})
+                cell.pop("attachments", None)
         text = json.dumps(notebook, indent=1, ensure_ascii=False)
         (folder / chapter.name).write_text(text + "\n", encoding="utf-8")
 
@@ -199,8 +265,7 @@ def bench(options: list[str]) -> None:
 
 
 def main() -> None:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit(f"Python 3.11 or newer is needed; this is {sys.version.split()[0]}.")
+    check_python()
     tasks = {t.__name__: t for t in (book, test, lab, lint, pdf, handouts, bench)}
     parser = argparse.ArgumentParser(
         description=__doc__,

@@ -97,6 +97,7 @@ def buttons(book, name):
 def test_the_buttons_follow_the_option_from_one_build_to_the_next(tmp_path, monkeypatch, capfd):
     book, site = ToyBook(tmp_path), tmp_path / "_build/html"
     monkeypatch.setattr(tasks, "ROOT", tmp_path)
+    monkeypatch.setattr(tasks, "BUILD", tmp_path / "_build")
     monkeypatch.setattr(tasks, "install", lambda: None)
     monkeypatch.setattr(tasks, "python_in", lambda _: Path(sys.executable))
 
