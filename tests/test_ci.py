@@ -44,12 +44,23 @@ def test_only_a_checked_default_branch_may_write():
     assert workflow["permissions"] == {"contents": "read"} and "permissions" not in check
     assert any(".ci/run" in step.get("run", "") for step in check["steps"])
     assert publish["needs"] == "check" and "default_branch" in publish["if"]
-    assert publish["permissions"] == {"contents": "write"}
+    assert set(publish["permissions"]) == {"contents", "pages", "id-token"}
+
+
+def test_the_site_is_deployed_by_the_pages_actions():
+    """A push of gh-pages with the workflow's own token starts no build."""
+    publish = yaml.safe_load(WORKFLOW.read_text())["jobs"]["publish"]
+    *_, upload, deploy = publish["steps"]
+    assert upload["uses"].startswith("actions/upload-pages-artifact@")
+    assert deploy["uses"].startswith("actions/deploy-pages@")
+    assert publish["environment"]["name"] == "github-pages"
+    assert any(".ci/publish" in step.get("run", "") for step in publish["steps"])
 
 
 def run_ci(folder, failing="nothing", browser="no-such-browser"):
     """Run .ci/run among stand-ins, and return its status and the calls that it made."""
-    scripts = {"python3": STAND_IN, "apt-get": STAND_IN, "sudo": '#!/bin/sh\nexec "$@"\n'}
+    scripts = dict.fromkeys(["python3", "apt-get", "micromamba"], STAND_IN)
+    scripts["sudo"] = '#!/bin/sh\nexec "$@"\n'
     for name, script in scripts.items():
         (folder / name).write_text(script)
         (folder / name).chmod(0o755)
@@ -77,6 +88,7 @@ def test_ci_installs_what_is_missing_before_it_is_needed(tmp_path, browser, pack
         "python3 -c",
         "apt-get update",
         "apt-get install",
+        "micromamba create",
         *(f"python3 tasks.py {task}" for task in ("lint", "book", "pdf", "test", "test -n 0")),
     ],
 )

@@ -24,7 +24,10 @@ jobs:
           persist-credentials: false
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
+          # The last is the default. The other is for the newest libraries.
+          python-version: |
+            3.15
+            3.11
       - run: bash .ci/run --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
         env:
           CHROMIUM: /usr/bin/google-chrome # comes with the runner
@@ -44,13 +47,24 @@ jobs:
     timeout-minutes: 10
     permissions:
       contents: write
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.pages.outputs.page_url }}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/download-artifact@v8
         with:
           name: site
           path: _build/html
+      # Colab opens its notebooks from this branch. A push by a workflow starts no Pages build.
       - run: |
           git config user.name "$GITHUB_ACTOR"
           git config user.email "$GITHUB_ACTOR@users.noreply.github.com"
           bash .ci/publish
+      - uses: actions/upload-pages-artifact@v5
+        with:
+          path: _build/html
+      - uses: actions/deploy-pages@v5
+        id: pages
