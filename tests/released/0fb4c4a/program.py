@@ -294,7 +294,7 @@ def command_line():
         "makes.csv --limit cost=9000 --limit weight=45 --no-mixing --time-limit 1e6",
         "makes.csv --target 0.999 --minimize weight --max-units 4 --csv out.csv --diagram out.svg",
         "plain.csv --target 0.9 --path A,C --path B,C",
-        "rates.tsv --mission-time 5000 --limit cost=9000 --limit floor_space=6",
+        "rates.tsv --mission-time 5000h --limit cost=9000 --limit floor_space=6",
         "cyrillic.csv --encoding cp1251 --decimal , --limit cost=8",
         "two-sheets.xlsx --sheet New --limit cost=15",
     ]

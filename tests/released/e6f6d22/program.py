@@ -153,11 +153,11 @@ def exact_solver():
 
 def stopped_search():
     """A better search may get further, so only what holds for any search is kept."""
-    stages, limits = rk.read_parts(TABLES / "bridge.csv"), {"cost": 30}
+    stages, limits = rk.read_parts(TABLES / "bridge.csv"), {"cost": 60}
     best = rk.allocate(stages, limits, structure=BRIDGE)
     stopped = rk.allocate(stages, limits, structure=BRIDGE, work_limit=1)
     paths = " ".join(f"--path {','.join(path)}" for path in BRIDGE)
-    words = f"allocate TABLES/bridge.csv {paths} --limit cost=30 --time-limit 1e-9 --json"
+    words = f"allocate TABLES/bridge.csv {paths} --limit cost=60 --time-limit 1e-9 --json"
     result = json.loads(command(words))
     return {
         "best": [best.reliability, best.optimal],
