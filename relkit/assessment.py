@@ -41,8 +41,7 @@ class Assessment(ShownAsTables):
         Each stage's share of the failures, or of the downtime, the greatest first. They add
         up to 1, unless nothing can fail.
     mttf : float or None
-        The mean life with no repair, if the table gave every row a rate or an MTTF, and
-        the same mission.
+        The mean life with no repair, if all rows have a rate or an MTTF, and the same mission.
     time_unit : str
         The unit of ``mttf``, which is the mission's. It is empty if none was named.
     design : Design
@@ -121,12 +120,16 @@ def assess(
     structure : Network or list of paths, optional
         As for :func:`allocate`.
 
+    Returns
+    -------
+    Assessment
+
     Examples
     --------
     >>> import io
-    >>> from relkit import read_parts
+    >>> import relkit as rk
     >>> table = io.StringIO("Item,Qty,MTBF (h)\\nbelt,1,4000\\nfan,3,4000")
-    >>> found = assess(read_parts(table, mission_time=100))
+    >>> found = rk.assess(rk.read_parts(table, mission_time=100))
     >>> round(found.reliability, 4), found.mttf, round(found.shares["fan"], 2)
     (0.9048, 1000.0, 0.75)
     """

@@ -73,7 +73,8 @@ class Doubling(ShownAsTables):
 
     Examples
     --------
-    >>> model = Doubling.static([0.9, 0.8], costs=[80, 30], losses=[1666, 250])
+    >>> import relkit as rk
+    >>> model = rk.Doubling.static([0.9, 0.8], costs=[80, 30], losses=[1666, 250])
     >>> model.most_reliable(100).doubled, model.least_loss(100).doubled
     ((0, 1), (1, 0))
     """
@@ -95,9 +96,9 @@ class Doubling(ShownAsTables):
     def static(
         cls, reliabilities: Sequence[float], costs: Sequence[float], losses: Sequence[float]
     ) -> "Doubling":
-        """One short run (section 3.1): a doubled part fails only if both copies do.
+        """A :class:`Doubling` for one short run (section 3.1).
 
-        ``losses`` are those of one failure.
+        A doubled part fails only if both copies do. ``losses`` are those of one failure.
         """
         same_length(reliabilities=reliabilities, costs=costs, losses=losses)
         each = [as_decimal(non_negative(loss, "a loss")) for loss in losses]
@@ -122,11 +123,11 @@ class Doubling(ShownAsTables):
         *,
         exact: bool = False,
     ) -> "Doubling":
-        r"""Poisson failures over a period (section 3.2).
+        r"""A :class:`Doubling` for Poisson failures over a period (section 3.2).
 
-        A doubled part stops the system if a failure comes while the one before it
-        is still being made good. By default the paper's approximations are used,
-        eqs (15) and (18). With ``exact=True`` the chance of no stop is
+        A doubled part stops the system if it fails within a replacement time of its last failure.
+        By default the paper's approximations are used, eqs (15) and (18). With ``exact=True``
+        the probability of no stop is
         :math:`\sum_k e^{-\lambda T}\lambda^k \max(T - (k-1)t, 0)^k / k!`.
         """
         same_length(rates=rates, replacement_times=replacement_times, costs=costs, losses=losses)
@@ -146,7 +147,7 @@ class Doubling(ShownAsTables):
         return cls(alone, doubled, rate * period * each, stops * each, costs)
 
     def evaluate(self, doubled: Sequence[int]) -> DoublingChoice:
-        """What follows from doubling the parts marked 1."""
+        """The :class:`DoublingChoice` that doubles the parts marked 1."""
         doubled = as_list(doubled, "doubled")
         if len(doubled) != len(self.costs) or any(np.ndim(x) or x not in (0, 1) for x in doubled):
             raise ValueError(f"give a 0 or 1 for each of {len(self.costs)} parts: {doubled}")
@@ -158,7 +159,7 @@ class Doubling(ShownAsTables):
         )
 
     def most_reliable(self, budget: float, max_loss: float = math.inf) -> DoublingChoice:
-        """The most reliable choice, eq. (5), with an optional cap on the expected loss."""
+        """The most reliable :class:`DoublingChoice`, eq. (5). The expected loss may be capped."""
         # A loss that was itself computed must not fail its own cap by a rounding.
         no_cap = is_number(max_loss) and max_loss == math.inf
         cap = math.inf if no_cap else non_negative(max_loss, "max_loss")
@@ -166,7 +167,7 @@ class Doubling(ShownAsTables):
         return self._solve(self.reliability_alone, self.reliability_doubled, limits)
 
     def least_loss(self, budget: float) -> DoublingChoice:
-        """The choice of least expected loss, eq. (7)."""
+        """The :class:`DoublingChoice` of least expected loss, eq. (7)."""
         # A sum of losses is least where the product of exp(-loss) is greatest. Decimals
         # keep the digits of a loss that is small beside the largest.
         with localcontext(PRECISE):

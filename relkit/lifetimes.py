@@ -44,7 +44,8 @@ class Exponential(_Lifetime):
 
     Examples
     --------
-    >>> round(Exponential(mean=1000).reliability(100), 4)
+    >>> import relkit as rk
+    >>> round(rk.Exponential(mean=1000).reliability(100), 4)
     0.9048
     """
 
@@ -80,7 +81,8 @@ class Weibull(_Lifetime):
 
     Examples
     --------
-    >>> Weibull(scale=1, shape=2).hazard(30)
+    >>> import relkit as rk
+    >>> rk.Weibull(scale=1, shape=2).hazard(30)
     60.0
     """
 
@@ -126,15 +128,15 @@ class Logistic(_Lifetime):
     sd : float, optional
         The standard deviation. The default is the square root of ``location``, as
         in Afaneh's thesis, section 1.4.2. **That default depends on the unit of
-        time**, so give ``sd`` with real data. A fan with a location of 1,000 hours
-        survives 800 hours with probability 0.99999 if time is counted in hours, but
-        0.590 if it is counted in thousands of hours.
+        time**, so give ``sd`` with real data. The last example is one fan, with time
+        in hours and then in thousands of hours.
 
     Examples
     --------
-    >>> round(Logistic(location=4).mttf(), 6)
+    >>> import relkit as rk
+    >>> round(rk.Logistic(location=4).mttf(), 6)
     4.028926
-    >>> round(Logistic(1000).reliability(800), 5), round(Logistic(1).reliability(0.8), 3)
+    >>> round(rk.Logistic(1000).reliability(800), 5), round(rk.Logistic(1).reliability(0.8), 3)
     (0.99999, 0.59)
     """
 

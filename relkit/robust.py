@@ -50,12 +50,16 @@ def _worst_shares(sizes: Sequence[Exact], gamma: Exact) -> list[Exact]:
 def worst_case(deviations: Sequence[float], gamma: float) -> float:
     r"""The most that deviations can add up to within a budget of uncertainty.
 
-    The maximum of :math:`\sum_j d_j z_j` over :math:`|z_j| \le 1` and
-    :math:`\sum_j |z_j| \le \Gamma`.
+    The maximum of :math:`\sum_j d_j z_j` over :math:`|z_j| \le 1`, :math:`\sum_j |z_j| \le \Gamma`.
+
+    Returns
+    -------
+    float
 
     Examples
     --------
-    >>> worst_case([1, -1], gamma=1), worst_case([4, 1, 3], gamma=1.5)
+    >>> import relkit as rk
+    >>> rk.worst_case([1, -1], gamma=1), rk.worst_case([4, 1, 3], gamma=1.5)
     (1, 5.5)
     """
     signed = [finite(d, "a deviation") for d in as_list(deviations, "deviations")]
@@ -137,7 +141,8 @@ class ProductionLine:
 
     Examples
     --------
-    >>> line = ProductionLine(
+    >>> import relkit as rk
+    >>> line = rk.ProductionLine(
     ...     [20, 10], {"space": [2, 1]}, {"space": 8}, rate_deviations=1, rate_gamma=0.5
     ... )
     >>> line.max_capacity()
@@ -228,17 +233,16 @@ class ProductionLine:
         return [max(capacity // s.rate + 1, s.least) for s in self._stations]
 
     def evaluate(self, counts: Sequence[int]) -> LinePlan:
-        """The worst case of a design that you choose."""
+        """The worst case of a design that you choose, as a :class:`LinePlan`."""
         same_length(rates=self.rates, counts=counts)
         units = tuple(whole(n, "a count") for n in counts)
         used = {n: plain_use(r.worst_total(units), r.limit) for n, r in self._resources.items()}
         return LinePlan(units, plain(self._capacity(units)), used, self._fits(units))
 
     def max_capacity(self) -> LinePlan:
-        """The greatest worst-case capacity, with the fewest machines that give it.
+        """The :class:`LinePlan` of greatest worst-case capacity, with the fewest machines.
 
-        It is proven in exact arithmetic: the fewest machines that would give more do
-        not fit.
+        It is proven in exact arithmetic: the fewest machines that would give more do not fit.
         """
         smallest = self.evaluate([station.least for station in self._stations])
         if not smallest.fits:
@@ -262,8 +266,12 @@ class ProductionLine:
         """The most reliable design with at least this capacity; by default the greatest.
 
         A station works while one of its machines does. To add a budget of money,
-        make it one of the line's resources. The design's ``used`` is the nominal use;
-        if uses are uncertain, it has a ``worst_case_used`` too.
+        make it one of the line's resources.
+
+        Returns
+        -------
+        Design
+            Its ``used`` is the nominal use. If uses are uncertain, it has a ``worst_case_used``.
         """
         same_length(rates=self.rates, reliabilities=reliabilities)
         top = self._capacity(self.max_capacity().counts)
@@ -307,7 +315,7 @@ class ProductionLine:
         )
 
     def frontier(self, reliabilities: Sequence[float]) -> list[tuple[float, Design]]:
-        """The (capacity, design) pairs that no design beats in both, by rising capacity."""
+        """A list of the undominated (capacity, :class:`Design`) pairs, by rising capacity."""
         found: list[tuple[float, Design]] = []
         design = self.most_reliable(reliabilities, capacity=0)
         while True:

@@ -147,6 +147,7 @@ class Table:
 
     Examples
     --------
+    >>> from relkit.display import Table
     >>> Table(["units", "reliability"], [(1, 0.9), (2, 0.99)], marked=[(1, 1)])
     units  reliability
     1      0.9

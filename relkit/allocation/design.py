@@ -74,8 +74,7 @@ class Design(ShownAsTables):
     optimal : bool
         True only if no better design exists, and that has been proven.
     bound : float or None
-        From a search: no design within the limits is more reliable than this, or,
-        with a target, none that reaches it is cheaper.
+        From a search: an upper bound on the reliability or, with a target, a lower bound on cost.
     part_counts : tuple of tuples
         For each stage, the units of each of its parts.
     stages, limits, target
@@ -178,7 +177,7 @@ class Frontier(list[Design]):
     """A list of designs for the same stages, as :func:`frontier` gives it."""
 
     def to_pandas(self) -> "DataFrame":
-        """A row for each design: what it uses, how well it does, and each stage's units."""
+        """A DataFrame with a row for each design: its uses, its reliability and its units."""
         if not self:
             raise ValueError("there are no designs to list")
         first = self[0]
@@ -288,9 +287,14 @@ def evaluate(
     structure : Network or list of paths, optional
         As for :func:`allocate`.
 
+    Returns
+    -------
+    Design
+
     Examples
     --------
-    >>> evaluate([Stage("A", 0.5, cost=2), Stage("B", 0.7, cost=3)], [2, 1])
+    >>> import relkit as rk
+    >>> rk.evaluate([rk.Stage("A", 0.5, cost=2), rk.Stage("B", 0.7, cost=3)], [2, 1])
     Design(counts=(2, 1), reliability=0.525, unreliability=0.475, used={'cost': 7}, optimal=False)
     """  # noqa: E501
     problem = Problem.checked(stages, structure=structure)

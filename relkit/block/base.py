@@ -79,9 +79,9 @@ def _checked_times(t: Time) -> np.ndarray:
 class Block:
     """Anything that works or fails: a lifetime, or a structure of blocks.
 
-    The time ``t`` may be a number, an array or a sympy symbol. It can be left out
-    if nothing in the block depends on time. At 0, the density and the hazard are
-    their limits from the right.
+    The time ``t`` may be a number, an array or a sympy symbol, and the result is then a number,
+    an array or an expression. Symbols in the block give expressions too. Omit ``t`` if nothing
+    depends on time. At 0, the density and the hazard are their limits from the right.
     """
 
     depends_on_time = True

@@ -37,14 +37,12 @@ class CapacityPlan(ShownAsTables):
         Q*, the regular capacity to install. Of several that cost the same, it is the
         least. It need not be a whole number, even if demand always is.
     multiplier : float
-        The Lagrange multiplier of the reliability constraint; 0 if it is slack. It is
-        the rate at which the cost falls as more expected shortfall is allowed. With
-        discrete demand it moves in steps, as the capacity passes each value of demand.
-        Exactly at a value, allowing less shortfall costs more than this.
+        The Lagrange multiplier of the reliability constraint: the rate at which the cost falls as
+        more expected shortfall is allowed, or 0 if it is slack. With discrete demand it steps at
+        each value of demand, and exactly there, allowing less shortfall costs more than this.
     marginal_cost : float
-        The rise in the least expected cost, for each unit by which all demand shifts
-        up. Like the multiplier it is a rate, for small changes. With discrete demand
-        the values themselves shift: it is not the effect of a higher Poisson mean.
+        The rate at which the least expected cost rises, for a small upward shift of all demand.
+        With discrete demand the values shift: it is not the effect of a higher Poisson mean.
     expected_cost : float
     implied_reliability : float
         r₁, the reliability that the cheapest plan has when none is required.
@@ -86,11 +84,10 @@ def plan_capacity(
     Parameters
     ----------
     demand : scipy.stats distribution, dict, or list of float
-        The distribution of X, continuous or discrete, in scipy's old style or its new;
-        a dict from each demand to its probability; or observed demands. A pandas Series
-        is read as such a dict if its index has the demands and its values add up to 1.
-        The mean must be positive and finite. A distribution that is negative more than
-        2% of the time gives a warning.
+        X: a distribution, continuous or discrete, in either of scipy's styles; a dict from each
+        demand to its probability; or observed demands. A pandas Series counts as such a dict if
+        its index has the demands and its values add up to 1. The mean must be positive and finite.
+        A distribution with a probability over 2% of being negative gives a warning.
     regular_cost : float
         b, for a unit of capacity, used or not.
     penalty_cost : float
@@ -100,15 +97,20 @@ def plan_capacity(
         r, the fill rate. It can be 1 only if demand is bounded, and for a
         continuous distribution the multiplier is then infinite.
 
+    Returns
+    -------
+    CapacityPlan
+
     Examples
     --------
     >>> from scipy import stats
-    >>> plan = plan_capacity(stats.uniform(50, 100), 1, 1.5, reliability=0.95)
+    >>> import relkit as rk
+    >>> plan = rk.plan_capacity(stats.uniform(50, 100), 1, 1.5, reliability=0.95)
     >>> round(plan.capacity, 6), round(plan.marginal_cost, 6)
     (118.377223, 0.916886)
-    >>> plan_capacity(stats.poisson(12), 1, 3).capacity
+    >>> rk.plan_capacity(stats.poisson(12), 1, 3).capacity
     13.0
-    >>> round(plan_capacity({80: 0.2, 100: 0.5, 120: 0.3}, 1, 1.5, 0.95).capacity, 6)
+    >>> round(rk.plan_capacity({80: 0.2, 100: 0.5, 120: 0.3}, 1, 1.5, 0.95).capacity, 6)
     103.0
     """
     regular = positive(regular_cost, "regular_cost")

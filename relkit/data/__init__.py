@@ -15,9 +15,14 @@ def sample_file(name: str) -> Path:
         quotes of chapter 14; the invented station of chapter 16, for ``availability=True``;
         or the example in the appendix of Afaneh's thesis.
 
+    Returns
+    -------
+    pathlib.Path
+
     Examples
     --------
-    >>> sample_file("thesis").read_text().splitlines()[:2]
+    >>> import relkit as rk
+    >>> rk.sample_file("thesis").read_text().splitlines()[:2]
     ['stage,reliability,cost', 'x1,0.5,2000']
     """
     known = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.csv"))}

@@ -32,9 +32,14 @@ def block_diagram(system: Block | Design | float, positions: Positions | None = 
     once. ``positions`` may place the nodes of one given as a graph. There, whatever can
     fail has a box, and if there are more than two terminals each is marked.
 
+    Returns
+    -------
+    matplotlib.figure.Figure
+
     Examples
     --------
     >>> import relkit as rk
+    >>> from relkit.display import block_diagram
     >>> block_diagram(rk.series(0.9, rk.parallel(0.8, 0.8))).get_label()
     'A block diagram of series(0.9, parallel(0.8, 0.8)).'
     """

@@ -27,5 +27,5 @@ class PartsTable(list[Stage]):
 
     @property
     def notes(self) -> Table:
-        """Each column's role and unit, what was skipped or assumed, and the alternatives."""
+        """A table of each column's role and unit, what was skipped or assumed, and alternatives."""
         return Table(["what was read", ""], [note[:2] for note in self.account.notes])

@@ -36,9 +36,7 @@ def read_parts(
     quiet: bool = False,
     availability: bool = False,
 ) -> PartsTable:
-    """Read a parts table, as a list of stages. Its ``notes`` say how it was read.
-
-    The appendix "Parts tables and the command line" describes the columns.
+    """Read a parts table, as described in the appendix "Parts tables and the command line".
 
     Parameters
     ----------
@@ -68,16 +66,22 @@ def read_parts(
         Read the parts as repaired, from the columns ``MTTF``, ``MTTR`` and ``crews``.
         The aim is then availability in the long run, and there is no mission.
 
+    Returns
+    -------
+    PartsTable
+        A list of :class:`Stage`, whose ``notes`` say how the table was read.
+
     Raises
     ------
     ValueError
-        Naming the row, the column and the mend.
+        Naming the row, the column and the fix.
 
     Examples
     --------
     >>> import io
+    >>> import relkit as rk
     >>> table = io.StringIO("Item;Qty;Reliability;Price (€)\\npump;2;90 %;1.200,50")
-    >>> stages = read_parts(table)
+    >>> stages = rk.read_parts(table)
     >>> stages[0].parts
     (Part(name='pump', reliability=0.81, uses={'cost': 2401}),)
     >>> stages.notes

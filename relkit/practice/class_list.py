@@ -193,9 +193,14 @@ def read_class_list(
     encoding : str, optional
         The text's code page, if it is not Unicode and the guess is wrong.
 
+    Returns
+    -------
+    list of str
+
     Examples
     --------
     >>> from io import StringIO
+    >>> from relkit.practice import read_class_list
     >>> read_class_list(StringIO("Surname,First name\\nLovelace,Ada"))
     ['Ada Lovelace']
     """

@@ -31,7 +31,7 @@ class ClassSheets:
         return f"<sheets for {listing(sheet.name for sheet in self.sheets)}>"
 
     def answers(self) -> Table:
-        """A row for each student, with a column for each result of each problem."""
+        """A :class:`.Table` with a row for each student, and a column for each result."""
         header = [
             f"Q{number} {problem.kind} {name}"
             for number, problem in enumerate(self.sheets[0].problems, 1)
@@ -117,8 +117,13 @@ def make_class_sheets(
     seed : int
         No sheet or key shows it. Choose a long one, or a student could find it by trial.
 
+    Returns
+    -------
+    ClassSheets
+
     Examples
     --------
+    >>> from relkit.practice import make_class_sheets
     >>> made = make_class_sheets(["Ada", "Bo"], 518204937716, 1, "spares")
     >>> made.answers().header[:3]
     ['name', 'Q1 spares (a) R', 'Q1 spares (b) spares']

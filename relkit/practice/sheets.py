@@ -56,7 +56,7 @@ class Sheet:
         return self._body(key=False)
 
     def html(self, key: bool = False) -> str:
-        """The sheet, or its key, as a page that needs no network and no script."""
+        """The sheet, or its key, as the text of a page that needs no network and no script."""
         key = flag(key, "key")
         whose = f"for {html.escape(self.name)}" if self.name else self.seed
         title = f"{'Key to problem' if key else 'Problem'} sheet {whose}"
@@ -72,7 +72,7 @@ class Sheet:
         return f"{'key' if flag(key, 'key') else 'sheet'}-{whose}.html"
 
     def write(self, folder: str | Path = ".") -> tuple[Path, Path]:
-        """Write ``sheet-SEED.html`` and ``key-SEED.html``, but never over other content."""
+        """Write the sheet and its key, never over other content, and return the two paths."""
         sheet, key = (as_folder(folder) / self.file_name(key) for key in (False, True))
         write_all({sheet: self.html().encode(), key: self.html(key=True).encode()})
         return sheet, key
@@ -101,14 +101,18 @@ def make_sheet(seed: int, count: int | None = None, kinds: Sequence[str] = KINDS
     seed : int
         The same seed gives the same sheet.
     count : int, optional
-        The number of problems, up to 5,000. By default five, or one of each kind if that
-        is more.
+        The number of problems, up to 5,000. By default five, or one of each kind if that is more.
     kinds : list of str
         Taken in turn. Any of ``ALL_KINDS``, or "all" for the whole course. By default
         "tables", "dominance", "heuristics", "doubling" and "capacity".
 
+    Returns
+    -------
+    Sheet
+
     Examples
     --------
+    >>> from relkit.practice import make_sheet
     >>> [problem.kind for problem in make_sheet(7, 3, ["tables", "capacity"]).problems]
     ['tables', 'capacity', 'tables']
     >>> len(make_sheet(7, kinds="all").problems)

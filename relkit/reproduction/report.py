@@ -37,6 +37,10 @@ def overview() -> Table:
     """Whether each work's conclusions stand, its distinct errata, and its results.
 
     A slip is one erratum, however many cells it spoils. Blanks and working are no results.
+
+    Returns
+    -------
+    Table
     """
     lines = [(source, _conclusions(source), *_counts(ledger(source))) for source in SOURCES]
     header = ["source", "conclusions", "distinct errata", "results", "of which match"]
@@ -44,7 +48,12 @@ def overview() -> Table:
 
 
 def summary(source: str | None = None) -> Table:
-    """The rows of each verdict, blanks and working too, by source or by one source's places."""
+    """The rows of each verdict, blanks and working too, by source or by one source's places.
+
+    Returns
+    -------
+    Table
+    """
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     rows = ledger(source)
     for row in rows:
@@ -57,8 +66,13 @@ def summary(source: str | None = None) -> Table:
 def compare(source: str, *places: str, only_differences: bool = False) -> Table:
     """Printed and computed values side by side, with the differences marked.
 
+    Returns
+    -------
+    Table
+
     Examples
     --------
+    >>> from relkit.reproduction import compare
     >>> compare("afaneh", "Table 2.7", only_differences=True)
     Table 2.7
     item     printed    computed  verdict
@@ -84,7 +98,12 @@ def _place(rows: list[Row]) -> str:
 
 
 def explanations(source: str, *places: str) -> Table:
-    """Each cause of a difference, once, with the number of rows that it explains."""
+    """Each cause of a difference, once, with the number of rows that it explains.
+
+    Returns
+    -------
+    Table
+    """
     groups = defaultdict(list)
     for row in rows_at(source, *places):
         if not row.matches:

@@ -188,8 +188,13 @@ def ledger(source: str | None = None) -> list[Row]:
     source : str, optional
         "afaneh", "lecture-notes", "strpka-bekes", "pelikan-henzler" or "sadjadi-jafari".
 
+    Returns
+    -------
+    list of Row
+
     Examples
     --------
+    >>> from relkit.reproduction import ledger
     >>> row = ledger("lecture-notes")[0]
     >>> row.printed, row.computed, row.verdict
     ('0.904', '0.904382075', 'match')
@@ -228,7 +233,13 @@ def rows_at(source: str, *places: str) -> list[Row]:
 
 
 def problems(rows: Iterable[Row]) -> list[str]:
-    """The differences that have no explanation, and the explanations of no difference."""
+    """The differences that have no explanation, and the explanations of no difference.
+
+    Returns
+    -------
+    list of str
+        Empty if the ledger balances.
+    """
     rows = as_list(rows, "the rows")
     if not all(isinstance(row, Row) for row in rows):
         raise ValueError(f"the rows must come from ledger(), not {rows!r:.80}")

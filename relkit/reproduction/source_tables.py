@@ -84,8 +84,14 @@ class SourceTable(ShownAsTables):
 def source_table(source: str, where: str) -> SourceTable:
     """A printed table in its own shape, with our values. A differing cell gives the printed one.
 
+    Returns
+    -------
+    object
+        It shows itself as the table, and then the cause of each difference.
+
     Examples
     --------
+    >>> from relkit.reproduction import source_table
     >>> print(source_table("afaneh", "Table 2.2"))
     Table 2.2, recomputed: every entry agrees
          R1     C1  R2     C2  R3     C3

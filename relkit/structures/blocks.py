@@ -115,12 +115,17 @@ class Structure(Block):
         r"""Each unit's Birnbaum importance, :math:`\partial R/\partial R_i`, in the order written.
 
         It is the probability that the system works with the unit and fails without.
-        A key is the unit's place: ``"2.1"`` is the first block within the second, and
-        ``"2.A"`` the part A of a network there. A standby group counts as one unit.
+
+        Returns
+        -------
+        dict
+            A key is the unit's place: ``"2.1"`` is the first block within the second, and
+            ``"2.A"`` the part A of a network there. A standby group counts as one unit.
 
         Examples
         --------
-        >>> series(0.5, parallel(0.75, 0.5)).importance()
+        >>> import relkit as rk
+        >>> rk.series(0.5, rk.parallel(0.75, 0.5)).importance()
         {'1': 0.875, '2.1': 0.25, '2.2': 0.125}
         """
         if self.symbolic and is_list(t):
@@ -251,18 +256,23 @@ class KOfN(Structure):
 def series(*blocks: Block | Scalar | ScipyLaw) -> Structure:
     r"""A system that needs all of its blocks: :math:`R = \prod_i R_i`.
 
-    A block is a probability, a sympy expression (in which a symbol named ``t`` is
-    time), a lifetime, a continuous scipy distribution or another structure.
-    Blocks fail independently, and a block that is given twice stands for two units of
-    that kind.
+    A block is a probability, a sympy expression (in which a symbol named ``t`` is time),
+    a lifetime, a continuous scipy distribution or another structure. Blocks fail
+    independently, and a block given twice stands for two identical units.
 
     A scipy distribution may be frozen or of the new style. A negative life counts as
-    dead on arrival, with a warning if its chance is over 1e-6. It has no formula, so it
+    dead on arrival, with a warning if its probability is over 1e-6. It has no formula, so it
     can stand beside symbols only in an MTTF.
+
+    Returns
+    -------
+    Block
+        It also has :meth:`~relkit.structures.blocks.Structure.importance`.
 
     Examples
     --------
-    >>> series(0.5, parallel(0.5, 0.5)).reliability()
+    >>> import relkit as rk
+    >>> rk.series(0.5, rk.parallel(0.5, 0.5)).reliability()
     0.375
     """
     return KOfN(len(blocks), blocks)
@@ -271,10 +281,15 @@ def series(*blocks: Block | Scalar | ScipyLaw) -> Structure:
 def parallel(*blocks: Block | Scalar | ScipyLaw) -> Structure:
     r"""A system that needs any one of its blocks: :math:`R = 1 - \prod_i (1 - R_i)`.
 
+    Returns
+    -------
+    Block
+        As for :func:`series`.
+
     Examples
     --------
-    >>> from relkit import Exponential
-    >>> round(parallel(Exponential(100), Exponential(100)).mttf(), 6)
+    >>> import relkit as rk
+    >>> round(rk.parallel(rk.Exponential(100), rk.Exponential(100)).mttf(), 6)
     150.0
     """
     return KOfN(1, blocks)
@@ -283,10 +298,16 @@ def parallel(*blocks: Block | Scalar | ScipyLaw) -> Structure:
 def k_of_n(k: int, *blocks: Block | Scalar | ScipyLaw) -> Structure:
     """A system that needs at least ``k`` of its blocks, which may differ.
 
+    Returns
+    -------
+    Block
+        As for :func:`series`.
+
     Examples
     --------
     >>> from sympy.abc import p
-    >>> k_of_n(2, p, p, p).reliability()
+    >>> import relkit as rk
+    >>> rk.k_of_n(2, p, p, p).reliability()
     -2*p**3 + 3*p**2
     """
     return KOfN(k, blocks)

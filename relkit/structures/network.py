@@ -84,8 +84,7 @@ class Network(Structure):
     Parameters
     ----------
     paths : list of lists
-        The names of the parts on each working path. A text such as ``"AC"`` is short
-        for its letters.
+        The names of the parts on each working path. ``"AC"`` is short for ``["A", "C"]``.
     blocks : dict or block, optional
         Each part's block, by name, or one block for all of them. By default each
         part's reliability is a sympy symbol with the part's name.
@@ -97,7 +96,8 @@ class Network(Structure):
 
     Examples
     --------
-    >>> bridge = Network(["AC", "BD", "AED", "BEC"], 0.9)
+    >>> import relkit as rk
+    >>> bridge = rk.Network(["AC", "BD", "AED", "BEC"], 0.9)
     >>> round(bridge.reliability(), 5)
     0.97848
     >>> bridge.cut_sets()
@@ -148,29 +148,30 @@ class Network(Structure):
         Parameters
         ----------
         graph : networkx graph, dict or list
-            Any networkx graph, directed or not; a dict from each edge's name to its
-            two ends; or a list of edges, such as ``G.edges``. An edge ``(a, b, 0.9)`` has
-            that reliability.
+            A graph, directed or not; a dict from each edge's name to its two ends; or a list
+            of edges, such as ``G.edges``. An edge ``(a, b, 0.9)`` has that reliability.
         source, sink : nodes of the graph
         blocks : dict or block, optional
-            As for :class:`Network`. By default the graph's ``reliability``
-            attributes are used, if it has any.
+            As for :class:`Network`. The default is the graph's ``reliability`` attributes, if any.
         terminals : list of nodes or "all", optional
-            In place of a source and a sink: these nodes must all work, and all be
-            connected. The graph must be undirected.
+            In place of a source and a sink: nodes that must work and be connected. Undirected only.
         parts_on : {"edges", "nodes", "both"}
-            What can fail. A part's name is its ``part`` attribute, or else the edge
-            or node itself. With parts on nodes, a terminal is perfect unless it has
-            an attribute or an entry in ``blocks``. A reliability on anything else is
-            ignored, with a warning.
+            What can fail. A part's name is its ``part`` attribute, or else the edge or node itself.
+            With parts on nodes, a terminal is perfect unless it has an attribute or an entry in
+            ``blocks``. A reliability on anything else is ignored, with a warning.
+
+        Returns
+        -------
+        Network
 
         Examples
         --------
         >>> import networkx as nx
-        >>> grid = Network.from_graph(nx.grid_2d_graph(4, 4), (0, 0), (3, 3), 0.9)
+        >>> import relkit as rk
+        >>> grid = rk.Network.from_graph(nx.grid_2d_graph(4, 4), (0, 0), (3, 3), 0.9)
         >>> round(grid.reliability(), 9)
         0.97504635
-        >>> whole = Network.from_graph(nx.complete_graph(4), blocks=0.9, terminals="all")
+        >>> whole = rk.Network.from_graph(nx.complete_graph(4), blocks=0.9, terminals="all")
         >>> round(whole.reliability(), 9)
         0.995814
         """
@@ -208,15 +209,15 @@ class Network(Structure):
         return [tuple(self.parts[i] for i in s) for s in sets]
 
     def path_sets(self) -> list[Path]:
-        """The minimal sets of parts whose working makes the system work."""
+        """A list of the minimal sets of parts whose working makes the system work, as tuples."""
         return self._minimal_sets(WORKS)
 
     def cut_sets(self) -> list[Path]:
-        """The minimal sets of parts whose failure makes the system fail."""
+        """A list of the minimal sets of parts whose failure makes the system fail, as tuples."""
         return self._minimal_sets(FAILED)
 
     def importance(self, t: Time = None) -> dict[Hashable, Value]:
-        r"""Each part's Birnbaum importance, :math:`\partial R/\partial R_i`, by its name.
+        r"""A dict of each part's Birnbaum importance, :math:`\partial R/\partial R_i`, by name.
 
         It is the probability that the system works with the part and fails without.
         """

@@ -200,34 +200,36 @@ def standby(*lifetimes: Block | ScipyLaw, switch: Scalar = 1, dormant: Scalar = 
     r"""One unit runs, and when it fails the next spare that is still sound takes over.
 
     By default the spares are cold and the switch is perfect, so the lifetimes add. Two
-    exponential units of rate :math:`\lambda` then give
-    :math:`R(t) = (1 + \lambda t)e^{-\lambda t}`.
+    exponential units of rate :math:`\lambda` give :math:`R(t) = (1 + \lambda t)e^{-\lambda t}`.
 
     Parameters
     ----------
     *lifetimes : blocks that depend on time, or continuous scipy.stats distributions
         Any number of units, in the order in which they are used.
     switch : float
-        The chance that each changeover succeeds. One that fails stops the system. A
+        The probability that each changeover succeeds. One that fails stops the system. A
         spare that has failed while waiting is passed over, and costs no changeover.
     dormant : float
         From 0 to 1: a waiting spare fails at this share of its running rate. Every
         spare must then be exponential; the first unit need not be.
 
+    Returns
+    -------
+    Block
+
     Notes
     -----
-    R, F, the density and the hazard are good to about 8 digits, in the tails too. If
-    the densities are too sharply peaked for that, a warning says by how much.
-    In a formula for three or more unlike units, different symbols for rates are taken
-    to be different rates: for equal ones, use one symbol.
+    R, F, the density and the hazard are good to about 8 digits, in the tails too. If the densities
+    are too sharply peaked for that, a warning says by how much. In a formula for three or more
+    non-identical units, different symbols stand for different rates: give equal rates one symbol.
 
     Examples
     --------
-    >>> from relkit import Exponential
-    >>> pair = Exponential(100), Exponential(100)
-    >>> round(standby(*pair).reliability(100), 4)
+    >>> import relkit as rk
+    >>> pair = rk.Exponential(100), rk.Exponential(100)
+    >>> round(rk.standby(*pair).reliability(100), 4)
     0.7358
-    >>> round(standby(*pair, switch=0.95, dormant=0.2).reliability(100), 4)
+    >>> round(rk.standby(*pair, switch=0.95, dormant=0.2).reliability(100), 4)
     0.6846
     """
     return Standby(lifetimes, switch, dormant)

@@ -41,16 +41,20 @@ def allocate(
     structure : Network or list of paths, optional
         How the stages are connected, by name. The default is in series.
     time_limit : float, optional
-        Seconds after which to stop, set-up included. Then, or at Ctrl-C, the best
-        design so far is returned with ``optimal=False`` and a ``bound``. The work up
-        to a first design is never cut short. With a target, it is an error if no
-        design has reached it by then.
+        Seconds after which to stop, set-up included. Ctrl-C stops too. The work up to a
+        first design is never cut short. With a target, it is an error if no design has reached it.
     work_limit : int, optional
         Stop likewise after examining about so many partial designs. The answer then
         does not depend on the speed of the machine.
     progress : bool
         Whether a search longer than two seconds reports on standard error. Set
         ``RELKIT_PROGRESS=0`` in the environment to silence every search.
+
+    Returns
+    -------
+    Design
+        The proven optimum. If the search is stopped, or warns that a stage has too many
+        configurations to list, it is the best found, with ``optimal=False`` and a ``bound``.
 
     Raises
     ------
@@ -66,16 +70,14 @@ def allocate(
     Designs whose unreliabilities agree to 12 digits, or are both below 1e-300, count
     as tied. A tie goes to the lower cost if cost is limited, and always the same way.
 
-    If a stage can be filled in too many ways to list, a warning says so, and the best
-    design among those listed is returned with ``optimal=False`` and a ``bound``.
-
     Examples
     --------
-    >>> stages = [Stage("A", 0.5, cost=2), Stage("B", 0.7, cost=3), Stage("C", 0.6, cost=1)]
-    >>> design = allocate(stages, limits={"cost": 11})
+    >>> import relkit as rk
+    >>> stages = [rk.Stage("A", 0.5, 2), rk.Stage("B", 0.7, 3), rk.Stage("C", 0.6, 1)]
+    >>> design = rk.allocate(stages, limits={"cost": 11})
     >>> design.counts, design.reliability, design.optimal
     ((3, 1, 2), 0.5145, True)
-    >>> allocate(stages, target=0.9).used
+    >>> rk.allocate(stages, target=0.9).used
     {'cost': 22}
     """
     clock = Clock(

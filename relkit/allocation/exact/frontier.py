@@ -34,16 +34,21 @@ def frontier(
     mixing: bool = True,
     structure: GivenStructure = None,
 ) -> Frontier:
-    """The cost-reliability frontier: the designs worth buying, cheapest first.
+    """The cost-reliability frontier: the designs worth buying.
 
-    Each is the most reliable design for its cost, and the cheapest for its
-    reliability. ``resource`` names the cost; the other arguments are those of
-    :func:`allocate`.
+    Each is the most reliable design for its cost, and the cheapest for its reliability.
+    ``resource`` names the cost; the other arguments are those of :func:`allocate`.
+
+    Returns
+    -------
+    Frontier
+        A list of :class:`Design`, cheapest first.
 
     Examples
     --------
-    >>> stages = [Stage("A", 0.5, cost=2), Stage("B", 0.7, cost=3)]
-    >>> [(d.used["cost"], d.reliability) for d in frontier(stages, {"cost": 10})]
+    >>> import relkit as rk
+    >>> stages = [rk.Stage("A", 0.5, cost=2), rk.Stage("B", 0.7, cost=3)]
+    >>> [(d.used["cost"], d.reliability) for d in rk.frontier(stages, {"cost": 10})]
     [(5, 0.35), (7, 0.525), (9, 0.6125), (10, 0.6825)]
     """
     problem = Problem.checked(stages, limits, structure, mixing)

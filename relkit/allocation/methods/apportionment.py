@@ -50,8 +50,7 @@ class Apportionment(ShownAsTables):
     reliability, cost : float
         Those of the system.
     bound : float or None
-        No way to reach the target costs less, provided that no cost function
-        decreases. It is None if one was seen to.
+        A lower bound on the cost, valid if no cost function decreases. None if one was seen to.
     optimal : bool
         True on discrete levels. On a grid the error is at most ``cost - bound``.
     """
@@ -99,10 +98,15 @@ def apportion(
     steps : int
         The size of the grid, when there are no levels. The error falls as 1/steps.
 
+    Returns
+    -------
+    Apportionment
+
     Examples
     --------
+    >>> import relkit as rk
     >>> costs = [lambda r: 100 * (r - 0.8), lambda r: 300 * (r - 0.9)]
-    >>> apportion([0.8, 0.9], costs, 0.85, levels=[[0.9, 0.95], [0.95]]).reliabilities
+    >>> rk.apportion([0.8, 0.9], costs, 0.85, levels=[[0.9, 0.95], [0.95]]).reliabilities
     (0.95, 0.9)
     """
     base, target = _checked(base, target)
@@ -120,9 +124,15 @@ def apportion(
 def equal_apportionment(base: Sequence[float], target: float) -> tuple[float, ...]:
     """Raise each of the n stages to at least the n-th root of the target.
 
+    Returns
+    -------
+    tuple of float
+        Each stage's new reliability.
+
     Examples
     --------
-    >>> equal_apportionment([0.7, 0.95], 0.81)
+    >>> import relkit as rk
+    >>> rk.equal_apportionment([0.7, 0.95], 0.81)
     (0.9, 0.95)
     """
     base, target = _checked(base, target)
@@ -132,9 +142,15 @@ def equal_apportionment(base: Sequence[float], target: float) -> tuple[float, ..
 def minimum_effort(base: Sequence[float], target: float) -> tuple[float, ...]:
     """Raise the weakest stages to one common level, just high enough.
 
+    Returns
+    -------
+    tuple of float
+        Each stage's new reliability.
+
     Examples
     --------
-    >>> minimum_effort([0.5, 0.6, 1], 0.81)
+    >>> import relkit as rk
+    >>> rk.minimum_effort([0.5, 0.6, 1], 0.81)
     (0.9, 0.9, 1.0)
     """
     base, target = _checked(base, target)

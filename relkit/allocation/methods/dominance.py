@@ -105,10 +105,15 @@ def dominance_sets(stages: Iterable[Stage], budget: float) -> DominanceSets:
     One pair dominates another if it is at least as reliable and costs no more. The
     method is that of the lecture notes *Unit 4: Reliability Design Problem*.
 
+    Returns
+    -------
+    DominanceSets
+
     Examples
     --------
-    >>> stages = [Stage("D1", 0.9, 30), Stage("D2", 0.8, 15), Stage("D3", 0.5, 20)]
-    >>> result = dominance_sets(stages, 105)
+    >>> import relkit as rk
+    >>> stages = [rk.Stage("D1", 0.9, 30), rk.Stage("D2", 0.8, 15), rk.Stage("D3", 0.5, 20)]
+    >>> result = rk.dominance_sets(stages, 105)
     >>> result.upper_bounds, result.design.counts
     ((2, 3, 3), (1, 2, 2))
     """

@@ -93,10 +93,15 @@ def sharma_venkateswaran(
         Square a stage's unreliability at each new unit, as the thesis's tables and
         program do by mistake. The design's own reliability is still correct.
 
+    Returns
+    -------
+    Trace
+
     Examples
     --------
-    >>> stages = [Stage("A", 0.5, 2), Stage("B", 0.7, 3), Stage("C", 0.6, 1)]
-    >>> sharma_venkateswaran(stages, {"cost": 11}).design.counts
+    >>> import relkit as rk
+    >>> stages = [rk.Stage("A", 0.5, 2), rk.Stage("B", 0.7, 3), rk.Stage("C", 0.6, 1)]
+    >>> rk.sharma_venkateswaran(stages, {"cost": 11}).design.counts
     (3, 1, 2)
     """
     problem = Problem.checked(stages, limits)
@@ -128,8 +133,7 @@ def marginal_gain(
     r"""Add the unit that gains the most log reliability for its cost.
 
     The score is :math:`\Delta_i = [\ln R_i(m + 1) - \ln R_i(m)] / c_i`, eq. (10) of
-    Sadjadi and Jafari. As in their steps, the rule stops at the first chosen unit that
-    does not fit.
+    Sadjadi and Jafari. Like theirs, the rule stops at the first chosen unit that does not fit.
 
     Parameters
     ----------
@@ -138,10 +142,15 @@ def marginal_gain(
     resource : str
         What the gain is divided by. The scarcest resource usually does best.
 
+    Returns
+    -------
+    Trace
+
     Examples
     --------
-    >>> stages = [Stage("A", 0.5, 2), Stage("B", 0.7, 3), Stage("C", 0.6, 1)]
-    >>> marginal_gain(stages, {"cost": 11}).design.reliability
+    >>> import relkit as rk
+    >>> stages = [rk.Stage("A", 0.5, 2), rk.Stage("B", 0.7, 3), rk.Stage("C", 0.6, 1)]
+    >>> rk.marginal_gain(stages, {"cost": 11}).design.reliability
     0.4914
     """
     problem = Problem.checked(stages, limits)

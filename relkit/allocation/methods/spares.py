@@ -57,17 +57,21 @@ def allocate_spares(
     Parameters
     ----------
     reliabilities : list
-        For each stage, its reliability with no spare, or any function from the
-        number of spares to its reliability.
+        Each stage's reliability with no spare, or as a function of the number of spares.
     prices : list of float
         The price of one spare. The originals are already paid for.
     budget : float
     cold : bool
         Whether the spares of stages given as numbers wait switched off.
 
+    Returns
+    -------
+    Spares
+
     Examples
     --------
-    >>> allocate_spares([0.5, 0.7, 0.6], [2, 3, 1], 5).spares
+    >>> import relkit as rk
+    >>> rk.allocate_spares([0.5, 0.7, 0.6], [2, 3, 1], 5).spares
     (2, 0, 1)
     """
     same_length(reliabilities=reliabilities, prices=prices)

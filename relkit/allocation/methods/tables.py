@@ -112,10 +112,15 @@ def stage_tables(stages: Iterable[Stage], budget: float) -> StageTables:
     is a row for each multiple of the costs' common divisor. The method is that of
     Afaneh, section 2.3, and of Štrpka and Békés, eq. (9).
 
+    Returns
+    -------
+    StageTables
+
     Examples
     --------
-    >>> stages = [Stage("A", 0.5, cost=2), Stage("B", 0.7, cost=3)]
-    >>> stage_tables(stages, 8).tables[1].rows[7].value
+    >>> import relkit as rk
+    >>> stages = [rk.Stage("A", 0.5, cost=2), rk.Stage("B", 0.7, cost=3)]
+    >>> rk.stage_tables(stages, 8).tables[1].rows[7].value
     Fraction(21, 40)
     """
     problem = problem_with_budget(stages, budget)

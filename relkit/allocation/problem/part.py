@@ -32,9 +32,8 @@ class Part:
     cost : float or function, optional
         Short for ``uses={"cost": cost}``.
     uses : dict, optional
-        What one unit uses of each resource. For non-linear use, give a function
-        from the number of units to their *total* use. It must not decrease, unless
-        the stage has ``max_units``.
+        What one unit uses of each resource. For non-linear use, give a function from the number
+        of units to their *total* use. It must not decrease, unless the stage has ``max_units``.
     mttf, mttr : float, optional
         For a unit that is repaired, in place of ``reliability``: the mean time that it
         runs and the mean time of a repair, in the same unit.
@@ -44,7 +43,8 @@ class Part:
 
     Examples
     --------
-    >>> Part("pump", 0.9, cost=2, uses={"weight": 3})
+    >>> import relkit as rk
+    >>> rk.Part("pump", 0.9, cost=2, uses={"weight": 3})
     Part(name='pump', reliability=0.9, uses={'cost': 2, 'weight': 3})
     """
 

@@ -34,8 +34,7 @@ class Stage:
     reliability, cost, uses, mttf, mttr, availability
         The stage's one kind of unit, as for :class:`Part`.
     parts : list of Part, optional
-        Alternative kinds of unit, in place of those above. With ``max_units=1``
-        they are a menu from which exactly one entry is picked.
+        Alternative kinds of unit, in place of those above. ``max_units=1`` picks exactly one.
     min_units : int, optional
         The fewest units in all. The default is ``needed``.
     max_units : int, optional
@@ -61,10 +60,11 @@ class Stage:
 
     Examples
     --------
-    >>> pumps = Stage("pumps", 0.9, cost=2, max_units=4)
+    >>> import relkit as rk
+    >>> pumps = rk.Stage("pumps", 0.9, cost=2, max_units=4)
     >>> pumps.reliability(2)
     0.99
-    >>> Stage("fans", mttf=990, mttr=10, cost=1).unavailability(2)
+    >>> rk.Stage("fans", mttf=990, mttr=10, cost=1).unavailability(2)
     0.0001
     """
 
@@ -154,7 +154,7 @@ class Stage:
         return float(self._long_run(units).works)
 
     def unavailability(self, units: StageUnits) -> float:
-        """The share that it is down, with all its digits."""
+        """The share of the time that it is down, with all its digits."""
         return float(self._long_run(units).fails)
 
     def _long_run(self, units: StageUnits) -> Chances:
