@@ -2,61 +2,156 @@
 
 import ast
 import contextlib
-import copy
 import io
-import math
 import re
 import tempfile
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
 import nbformat
+from places import numbers, paragraphs, places, plain, with_one_digit_raised, wrong_sums
 
 BOOK = Path(__file__).parents[2] / "book"
-
-_REFERENCES = re.compile(
-    r"""\]\([^)]*\)                       # a link's address
-    | \\tag\{[^}]*\} | \([1-9]\d?\.[1-9]\d?\)  # an equation's number
-    | \b(?:tables?|exercises?|examples?|figures?|figs?\.|sections?|eqs?\.?|python)
-      \ \d+(?:\.\d+)+(?:(?:,\ |\ and\ |\ to\ |\ or\ )[1-9]\d?(?:\.\d+)+)*
-    """,
-    re.VERBOSE | re.IGNORECASE,
-)
-_NUMBER = re.compile(
-    r"""(?<![\w.])(?P<digits>\d+(?:,\d{3})*\.\d+|\d{1,3}(?:,\d{3})+(?!\d))
-    (?:\s*(?:\\times|\\cdot|×)\s*10\^\{?(?P<power>-?\d+)\}?)?
-    (?P<percent>\s?\\?%)?""",
-    re.VERBOSE,
-)
+WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+MOST_SLIPS = 0.05  # the share of a chapter's decimals that may pass with the last digit raised
 
 
 def tags(cell):
     return cell.metadata.get("tags", [])
 
 
+class about(float):
+    """A value that the prose may round to a short number."""
+
+
+class stated:
+    """Things that one paragraph, or one sentence, must have together, in any order.
+
+    A string is a pattern for a word that gives the meaning, such as "median" or "best|optim".
+    A number may be whole. A tuple, such as a design or a table's row, is numbers in succession.
+    """
+
+    def __init__(self, *items, sentence=False):
+        self.words = [item for item in items if isinstance(item, str)]
+        self.runs = [flatten(item) for item in items if not isinstance(item, str)]
+        self.sentence = sentence
+
+    def __str__(self):
+        runs = [", ".join(f"{value:.6g}" for value in run) for run in self.runs]
+        together = " with ".join([*runs, *map(repr, self.words)])
+        return f"no {'sentence' if self.sentence else 'paragraph'} states {together}"
+
+    def is_in(self, text):
+        parts = re.split(r"(?<=[.?])\**\s+|\n\n", text) if self.sentence else paragraphs(text)
+        return any(
+            all(re.search(word, part, re.IGNORECASE) for word in self.words)
+            and all(_has_run(part, run) for run in self.runs)
+            for part in parts
+        )
+
+
 def flatten(values):
+    """The sizes of the numbers, and the statements, in any nest of lists, arrays and dicts."""
     if isinstance(values, Mapping):
         values = values.values()
     if isinstance(values, Iterable):
-        return [number for value in values for number in flatten(value)]
-    return [abs(float(values))]
+        return [item for value in values for item in flatten(value)]
+    if isinstance(values, about):
+        return [about(abs(values))]
+    return [values if isinstance(values, stated) else abs(float(values))]
+
+
+def gives(value, number):
+    """Whether the value rounds to the number.
+
+    Too much rounds to a short number, such as 0.9, 0.95 or 4%, so that must be exact.
+    """
+    slack = 0.0005 if number.short and not isinstance(value, about) else 0.5000001
+    return abs(value / number.step - number.digits) <= slack
+
+
+@cache
+def _numbers_and_words(text):
+    spelt = rf"(?i)\b({'|'.join(WORDS)})\b"
+    return numbers(re.sub(spelt, lambda word: str(WORDS.index(word[0].lower())), text))
+
+
+def _has_run(text, run):
+    found = _numbers_and_words(text)
+    return any(all(map(gives, run, found[k:])) for k in range(len(found) - len(run) + 1))
+
+
+def _checked(text):
+    """The decimals, thousands and percentages. Other whole numbers are mostly counts and labels."""
+    return [number for number in dict.fromkeys(numbers(text)) if re.search("[.,%]", number.text)]
 
 
 def unexplained_numbers(text, values):
-    """The decimals and thousands in the text that no value gives, to the digits shown."""
-    known = [value for value in flatten(values) if math.isfinite(value)]
-    text = _REFERENCES.sub(" ", text.replace("{,}", ","))
-    text = re.sub(r"\\[a-zA-Z]+(?=\d)", " ", text)  # as in \approx0.5
-    missing = []
-    for found in _NUMBER.finditer(text):
-        shown = Decimal(found["digits"].replace(",", ""))
-        scale = 10.0 ** int(found["power"] or 0) * (0.01 if found["percent"] else 1)
-        half_a_digit = 0.5000001 * 10.0 ** shown.as_tuple().exponent
-        if not any(abs(value / scale - float(shown)) <= half_a_digit for value in known):
-            missing.append(found[0])
-    return list(dict.fromkeys(missing))
+    known = flatten(values)
+    return [n.text for n in _checked(plain(text)) if not any(gives(value, n) for value in known)]
+
+
+class Check:
+    """Prose against named groups of computed values.
+
+    One group must give all the numbers of a section or an exercise. Each of these places takes the
+    group that fits it best, so headings and the order of places are free to change.
+    """
+
+    def __init__(self, prose, groups):
+        self.places, self.values, self.statements = places(prose), {}, []
+        for name, group in groups.items():
+            items = flatten(group)
+            statements = [item for item in items if isinstance(item, stated)]
+            self.values[name] = [item for item in items if not isinstance(item, stated)]
+            # Counts are left out, or the 1 of a design would explain a reliability of 1.0.
+            quoted = flatten(statement.runs for statement in statements)
+            self.values[name] += [value for value in quoted if value > 100 or value % 1]
+            self.statements += [(name, statement) for statement in statements]
+        # The measurement asks again and again about text that it has not changed.
+        self.sources, self.fit = cache(self.sources), cache(self.fit)
+        self.holds = cache(stated.is_in)
+
+    def sources(self, number):
+        return {name for name, known in self.values.items() if any(gives(v, number) for v in known)}
+
+    def fit(self, text):
+        """The groups that leave the fewest numbers unexplained, each with those numbers."""
+        found = [(number, self.sources(number)) for number in _checked(text)]
+        left = {name: [n for n, sources in found if name not in sources] for name in self.values}
+        fewest = min(map(len, left.values()))
+        return {name: missing for name, missing in left.items() if len(missing) == fewest}
+
+    def faults(self, places):
+        for title, text in places:
+            name, missing = next(iter(self.fit(text).items()))
+            for number in missing:
+                shown = number.digits * number.step
+                near = min(self.values[name], key=lambda value: abs(value - shown), default=0)
+                yield (
+                    f"{title}: {number.text} has no computed value."
+                    f" The nearest in the group {name!r} is {near:.7g}"
+                    + (", which needs about()" if gives(about(near), number) else "")
+                )
+            yield from (f"{title}: {fault}" for fault in wrong_sums(text))
+        for name, statement in self.statements:
+            own = [(title, text) for title, text in places if name in self.fit(text)]
+            titles = [title for title, text in own if _checked(text)]
+            if not any(self.holds(statement, text) for _, text in (own if titles else places)):
+                yield f"{'; '.join(titles) or 'The chapter'}: {statement}, from the group {name!r}"
+
+    def slips(self):
+        """Raise the last digit of each decimal in turn. Returns those that pass, and the count."""
+        passed, count = [], 0
+        for k, (title, text) in enumerate(self.places):
+            others = self.places[:k] + self.places[k + 1 :]
+            for right, slip, spoilt in with_one_digit_raised(text):
+                count += 1
+                if self.sources(slip) and not any(self.faults([(title, spoilt), *others])):
+                    passed.append(f"{title}: {slip.text} would pass for {right}")
+        return passed, count
 
 
 def _run_cell(source, name, namespace):
@@ -80,19 +175,17 @@ class Chapter:
         markdown = [cell.source for cell in self.cells if cell.cell_type == "markdown"]
         self.prose = "\n\n".join(markdown)
 
-    def section(self, heading):
-        """A copy whose prose is one section, so that no other's numbers can excuse a slip."""
-        part = copy.copy(self)
-        part.prose = self.prose.split(heading)[1].split("\n## ")[0].split("**Exercise")[0]
-        return part
-
-    def says(self, text):
-        """Whether the prose has this text, however it is spaced."""
-        return "".join(text.split()) in "".join(self.prose.split())
-
-    def unexplained_numbers(self, values):
-        before_readings = self.prose.split("## Further reading")[0]
-        return unexplained_numbers(before_readings, values)
+    def unexplained_numbers(self, groups):
+        """What `Check` finds wrong. Groups that would let too many slips pass are wrong too."""
+        check = Check(self.prose, groups)
+        faults = list(check.faults(check.places))
+        if not faults:
+            passed, count = check.slips()
+            print(f"{self.path.stem}: {len(passed)} of {count} raised digits pass")
+            if len(passed) > MOST_SLIPS * count:
+                faults = ["Too loose: remove unquoted values, or use stated()", *passed]
+        print(*faults, sep="\n")  # pytest's own report shows only the first
+        return faults
 
     def run(self, changes=""):
         """Run every cell, with the changes at the end of the `parameters` cell.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from chapter import Chapter
+from chapter import Chapter, about, stated
 from like_units import ranked, reliability
 from nbclient import NotebookClient
 from notebook_runs.kernels import kernel_settings
@@ -62,8 +62,9 @@ def test_the_welcome_page_and_the_readme_count_as_the_ledger_does():
 
 def test_the_welcome_page_quotes_the_right_reliabilities():
     p = [0.5, 0.7, 0.6]
-    values = [reliability(p, m) for m in [(1, 1, 1), (2, 2, 1), ranked(p, [2, 3, 1], 11)[0]]]
-    assert Chapter(0).unexplained_numbers([p, values]) == []
+    designs = [(1, 1, 1), (2, 2, 1), ranked(p, [2, 3, 1], 11)[0]]
+    device = stated(p, *(about(reliability(p, m)) for m in designs))
+    assert Chapter(0).unexplained_numbers({"the device": device}) == []
 
 
 def test_the_formula_sheet_copies_the_chapters_and_links_to_them():
@@ -73,7 +74,8 @@ def test_the_formula_sheet_copies_the_chapters_and_links_to_them():
     assert {int(number) for number, *_ in entries} == {int(path.name[:2]) for path in CHAPTERS}
     for number, place, link, formula in entries:
         chapter = Chapter(int(number))
-        assert chapter.says(rf"$${formula}\tag{{{number}.{place}}}$$")
+        equation = rf"$${formula}\tag{{{number}.{place}}}$$"
+        assert "".join(equation.split()) in "".join(chapter.prose.split())
         assert link.split("#")[0] == chapter.path.name
 
 

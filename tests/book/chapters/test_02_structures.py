@@ -4,7 +4,7 @@ from math import ceil, exp, log, prod
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, stated
 from scipy import integrate, linalg, stats
 
 import relkit as rk
@@ -82,20 +82,24 @@ def test_impossible_data_are_refused(change):
         chapter.run(change)
 
 
+def the_loop():
+    return stated("loop", LOOP)
+
+
 def listing_the_states():
     one_down = [prod(LOOP) / p * (1 - p) for p in LOOP]
-    return [LOOP, [1 - p for p in LOOP], prod(LOOP), one_down, rk.k_of_n(2, *LOOP).reliability()]
+    two_of_three = rk.k_of_n(2, *LOOP).reliability()
+    return [LOOP, [1 - p for p in LOOP], prod(LOOP), one_down, two_of_three]
 
 
 def series_and_parallel():
     count = log(0.001) / log(0.2)
-    assert chapter.says(f"We round up, to {ceil(count)}.")
-    return [LOOP, 0.2, 0.999, 0.001, prod(LOOP), tail(1, 3, 0.8), count]
+    return [LOOP, 0.2, 0.999, 0.001, prod(LOOP), tail(1, 3, 0.8), stated(count, ceil(count))]
 
 
 def combinations():
     pairs = [tail(1, 2, p) for p in LOOP]
-    return [[1 - p for p in LOOP], pairs, prod(pairs), prod(LOOP), tail(1, 2, prod(LOOP))]
+    return [stated(*(1 - p for p in LOOP)), pairs, prod(pairs), prod(LOOP), tail(1, 2, prod(LOOP))]
 
 
 def the_bank_of_pumps():
@@ -113,14 +117,14 @@ def importances():
 
     ends = [(system(**{unit: 1}), system(**{unit: 0})) for unit in ("pump", "valve", "sensor")]
     gains = [perfect - useless for perfect, useless in ends]
-    assert 5 < gains[0] / gains[2] < 6 and chapter.says("over five times")
-    return [LOOP, tail(1, 2, 0.8), system(), ends, gains, 0.01, system(pump=0.91) - system()]
+    better_pump = stated("times", system(pump=0.91) - system(), gains[0] // gains[2])
+    return [LOOP, tail(1, 2, 0.8), system(), ends, gains, 0.01, better_pump]
 
 
 def mean_lives():
     sixtieths = 60 * area(lambda t: bridge(*[exp(-t)] * 5))
-    assert chapter.says(f"\\frac{{{sixtieths:.0f}}}{{60\\lambda}}")
-    return [RATES, sum(RATES), area(lambda t: prod(LOOP) ** t), area(lambda t: tail(2, 4, 0.9**t))]
+    lives = area(lambda t: prod(LOOP) ** t), area(lambda t: tail(2, 4, 0.9**t))
+    return [RATES, sum(RATES), lives, stated("MTTF", (sixtieths, 60))]
 
 
 def sensors_in_standby():
@@ -139,81 +143,58 @@ def the_thesis():
     return [0.9, tail(1, 3, 0.9) ** 2, tail(1, 2, 0.9**3)]
 
 
-def exercise_1():
+def the_drives():
     geared, allowed = 0.9 * 0.95, 1 - 0.978 / 0.98
     branches = rk.parallel(geared, 0.8).reliability()
     share = allowed / (1 - geared)
-    assert ceil(log(share, 0.2)) == 3 and chapter.says("Three direct drives")
-    steps = [geared, 1 - geared, branches, 0.98 * branches, allowed, share, log(share, 0.2)]
-    return [LOOP, 0.98, 0.978, 0.2, steps]
+    drives = stated("drives", log(share, 0.2), ceil(log(share, 0.2)))
+    steps = [geared, 1 - geared, branches, 0.98 * branches, allowed, share, drives]
+    return [stated(0.98, *LOOP), 0.978, 0.2, steps]
 
 
-def exercise_2():
+def the_generators():
     p = exp(-500 / 2000)
-    for n in (3, 5):
-        assert chapter.says(f"= {rk.k_of_n(3, *[rk.Exponential(2000)] * n).mttf():.0f}$ hours")
+    lives = [stated("MTTF", rk.k_of_n(3, *[rk.Exponential(2000)] * n).mttf()) for n in (3, 5)]
     terms = stats.binom.pmf([3, 4, 5], 5, p)
-    return [2000, log(p), log(p**3), p, 1 - p, terms, tail(3, 5, p), p**3]
+    return [2000, log(p), log(p**3), p, 1 - p, terms, tail(3, 5, p), p**3, lives]
 
 
-def exercise_4():
+def an_uneven_bridge():
     on_e = [bridge(0.9, 0.9, 0.8, 0.8, e) for e in (0, 0.7, 1)]
     on_a = [bridge(a, 0.9, 0.8, 0.8, 0.7) for a in (0, 1)]
     fed = 1 - 0.1 * 0.3
     steps = [0.9, 0.8, 0.7, 0.1**2, 0.2**2, 0.9 * 0.8, fed, 0.8 * fed, 0.7 * 0.8]
-    return [on_e, on_a, steps, [1 - step for step in steps]]
+    return [stated((0.9, 0.8, 0.7)), on_e, on_a, steps, [1 - step for step in steps]]
 
 
-def exercise_5():
-    assert chapter.says(f"= {area(lambda t: standby(3, 0.002, 0.95, t)):.0f}$ hours")
+def cold_pumps():
+    life = stated("MTTF", area(lambda t: standby(3, 0.002, 0.95, t)))
     mean, ceiling = 0.002 * 400, standby(100, 0.002, 0.95, 400)
     assert ceiling < 0.97
     steps = [mean, 0.95 * mean, (0.95 * mean) ** 2 / 2, 0.95**2, log(ceiling)]
-    return [0.002, 0.95, 0.97, steps, standby(3, 0.002, 0.95, 400), ceiling]
+    return [0.002, 0.95, 0.97, steps, standby(3, 0.002, 0.95, 400), ceiling, life]
 
 
-def exercise_6():
+def worn_fans():
     one = stats.weibull_min(3, scale=1000).mean()
     shorter = one / 2 ** (1 / 3)
     longer = 2 * one - shorter
-    assert chapter.says(f"MTTF of {one:.0f} hours") and chapter.says(f"about {shorter:.0f},")
-    assert chapter.says(f"only {longer / one - 1:.0%} of a life")
-    return [1000, 100_000, longer, 2 * one]
+    lives = stated("MTTF|mean", one, shorter, longer, 2 * one)
+    return [1000, 100_000, lives, stated("spare", longer / one - 1)]
 
 
-def exercise_8():
+def a_warm_server():
     def life(dormant, switch):
         return area(lambda t: warm_pair(0.5, dormant, switch, t))
 
     lives, lasts = [life(0.2, 0.95), life(0.2, 1), life(0, 0.95)], warm_pair(0.5, 0.2, 0.95, 2)
-    assert lives[2] > lives[1] and chapter.says("keep the spare cold")
-    return [0.5, 0.1, 0.95, 0.2, 1.2, 1.95, 0.95 / 0.2, exp(-1), lasts / exp(-1), lasts, lives]
+    assert lives[2] > lives[1]  # so the advice is to keep the spare cold
+    steps = [0.2, 1.2, 1.95, 0.95 / 0.2, exp(-1), lasts / exp(-1)]
+    return [stated(0.5, 0.1, 0.95), steps, lasts, lives]
 
 
-SECTIONS = {
-    "## One method that always works": listing_the_states,
-    "## Series and parallel": series_and_parallel,
-    "## Two ways to combine them": combinations,
-    "## k out of n": the_bank_of_pumps,
-    "## The bridge": the_bridge,
-    "## Which unit matters most?": importances,
-    "## Structures in time": mean_lives,
-    "## Standby": sensors_in_standby,
-    "## Where independence fails": the_common_cause,
-    "## What the thesis prints": the_thesis,
-    "**Exercise 2.1.**": exercise_1,
-    "**Exercise 2.2.**": exercise_2,
-    "**Exercise 2.4.**": exercise_4,
-    "**Exercise 2.5.**": exercise_5,
-    "**Exercise 2.6.**": exercise_6,
-    "**Exercise 2.8.**": exercise_8,
-}
-
-
-@pytest.mark.parametrize("heading", SECTIONS)
-def test_the_numbers_of_a_section(heading):
-    assert chapter.section(heading).unexplained_numbers(SECTIONS[heading]()) == []
-
-
-def test_no_number_is_left_out():
-    assert chapter.unexplained_numbers([values() for values in SECTIONS.values()]) == []
+def test_the_numbers_in_the_prose():
+    parts = [the_loop, listing_the_states, series_and_parallel, combinations, the_bank_of_pumps]
+    parts += [the_bridge, importances, mean_lives, sensors_in_standby, the_common_cause, the_thesis]
+    parts += [the_drives, the_generators, an_uneven_bridge, cold_pumps, worn_fans, a_warm_server]
+    assert chapter.unexplained_numbers({part.__name__: part() for part in parts}) == []

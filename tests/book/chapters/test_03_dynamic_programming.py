@@ -1,10 +1,10 @@
 """Chapter 3 against brute force: on other parameters, and in the numbers of its prose."""
 
-import math
+import re
 from itertools import product
 
 import pytest
-from chapter import Chapter
+from chapter import Chapter, stated
 from like_units import ranked, reliability, total
 
 from relkit.reproduction import ledger
@@ -23,10 +23,13 @@ def entries(p, c, x, room=3):
     return [reliability(p[-1:], [m]) * best(p[:-1], c[:-1], x - c[-1] * m, room) for m in units]
 
 
-def tables(p, c, budget, room=3):
-    menus = [reliability([works], [m]) for works in p for m in range(1, room + 1)]
-    stages = range(1, len(p) + 1)
-    return menus, [entries(p[:i], c[:i], x, room) for i in stages for x in range(budget + 1)]
+def menu(p, room=3):
+    return [reliability([p], [m]) for m in range(1, room + 1)]
+
+
+def optimum(p, c, budget, room=3):
+    """The best design, stated with its reliability."""
+    return stated(ranked(p, c, budget, room)[0], best(p, c, budget, room))
 
 
 @pytest.mark.parametrize(
@@ -36,9 +39,9 @@ def tables(p, c, budget, room=3):
 )
 def test_other_parameters_flow_through(p, c, budget, room):
     found = chapter.run(f"p, c, budget, room = {p}, {c}, {budget}, {room}")
-    optimum = ranked(p, c, budget, room)[0]
-    assert found["design"] == found["worked"].design.counts == found["ranked"][0][2] == optimum
-    assert found["best"] == pytest.approx(reliability(p, optimum))
+    design = ranked(p, c, budget, room)[0]
+    assert found["design"] == found["worked"].design.counts == found["ranked"][0][2] == design
+    assert found["best"] == pytest.approx(reliability(p, design))
     assert budget in found["best_at"]
     for x, design in found["best_at"].items():
         assert design.reliability == pytest.approx(best(p, c, x, room + 1))
@@ -60,59 +63,74 @@ def test_parameters_that_make_no_problem_are_refused(change, message):
         chapter.run(change)
 
 
-def test_every_number_in_the_prose_is_computed():
-    quoted = [[0.6, 0.8, 0.9], [0.7, 0.9], [0.5, 0.8, 0.9]]
-    capped, free = best(P, C, 20, room=4), best(P, C, 20, room=15)
-    others = [best(P[1:], C[1:], 11 - C[0] * m) for m in (1, 2, 3)]
+def table(stage):
+    """A stage's table by hand: each row has x, the entries with their factors, and the choice."""
+    p, c, rows = P[:stage], C[:stage], []
+    for x in range(sum(c), sum(c) + 11 - sum(C) + 1):
+        row = entries(p, c, x)
+        cells = [(R, f / R, f) for R, f in zip(menu(p[-1]), row)] if stage > 1 else row
+        rows.append((x, cells, row.index(max(row)) + 1))
+    return stated(*rows)
+
+
+def the_text():
     misprints = {"0.8537", "0.99744", "0.378", "0.5115", "0.6338", "0.6885"}
     printed = " ".join(row.printed for row in ledger("afaneh") if not row.matches)
     assert all(number.removeprefix("0") in printed for number in misprints)
-    values = {
-        "the device": [tables(P, C, 13, room=4), reliability(P, (1, 2, 3))],
-        "a target": 0.4,
-        "rounding down": 5 / 2,
-        "the work": [50 * 3 * (299 + 1), 2001, 11000 - (2001 + 3000 + 1000) + 1],
-        "the thesis": [2.3, capped, *map(float, misprints)],
-        "exercise 2": tables([0.8, 0.6], [2, 1], 6, room=4),
-        "exercise 3": [math.prod(options) for n in (2, 3) for options in product(*quoted[:n])],
-        "exercise 4": tables([0.8, 0.5, 0.8], [2, 1, 2], 9),
-        "exercise 5": [free, free - capped],
-        "exercise 7": [others, others[2] * (1 + 0.4 + 0.4**2)],
-        "exercise 8": (min(1, 4) + min(9, 4)) / 2,
-    }
-    assert chapter.unexplained_numbers(values) == []
-
-
-@pytest.mark.parametrize(("stage", "room"), [(1, 3), (2, 2)])
-def test_the_tables_by_hand_have_each_entry_in_its_place(stage, room):
-    lines = [line.strip("| ").split(" | ") for line in chapter.prose.splitlines()]
-    start = next(k for k, line in enumerate(lines) if line[-1] == f"$m_{stage}^*$") + 2
-    least, slack = sum(C[:stage]), 11 - sum(C)
-    for x, (state, *cells, choice) in enumerate(lines[start : start + slack + 1], least):
-        row = entries(P[:stage], C[:stage], x)[:room]
-        shown = [float(cell.split()[-1].strip("*")) for cell in cells if cell != "–"]
-        assert (int(state), shown) == (x, pytest.approx(row))
-        assert int(choice) == row.index(max(row)) + 1
-        assert cells[int(choice) - 1].endswith("**")
-
-
-def test_the_designs_in_the_text():
-    assert chapter.says(f"The best is {ranked(P, C, 11)[0]}, at {best(P, C, 11):.4f}")
-    eight, nine = (ranked(P, C, budget, room=4)[0] for budget in (8, 9))
-    assert chapter.says(f"A budget of 8 buys {eight}, but 9 buys {nine}")
+    first = [1 - P[1], 1 - P[2], menu(P[1])[1], menu(P[2])[2], reliability(P, (1, 2, 3))]
     enough = next(x for x in range(6, 12) if best(P, C, x) >= 0.4)
-    assert chapter.says(f"a target of 0.4 needs {enough} thousand")
-    assert chapter.says(f"the right design, {ranked(P, C, 20, room=4)[0]}")
+    work = [50 * 3 * (299 + 1), stated("target", 0.4, enough)]
+    return {
+        "the problem": [stated(*zip((1, 2, 3), P, C)), first, 5 / 2],
+        "brute force": stated("best|optim", ranked(P, C, 11)[0], best(P, C, 11)),
+        "the tables": [
+            [table(1), table(2), entries(P, C, 11), optimum(P, C, 11)],
+            [stated("menu", menu(p, room)) for p, room in zip(P, (3, 2, 3))],
+        ],
+        "the work": work,
+        "a larger budget": [stated("budget", x, ranked(P, C, x, room=4)[0]) for x in (8, 9)],
+        "prices in dollars": [2001, 11000 - (2001 + 3000 + 1000) + 1],
+        "the thesis": [
+            [optimum(P, C, 20, room=4), *map(float, misprints)],
+            [menu(P[0], 4)[3], menu(P[1])[1], menu(P[2], 4)[1:]],
+            [[best(P[:2], C[:2], x) for x in (8, 9, 10)], [best(P, C, x) for x in (9, 11, 13)]],
+        ],
+    }
 
 
-def test_the_designs_in_the_solutions():
-    assert chapter.says(f"The design is {ranked(P, C, 10)[0]}, with")
-    assert chapter.says(f"The design is {ranked([0.8, 0.6], [2, 1], 6, room=4)[0]}, with")
-    one, two = sorted(ranked([0.8, 0.5, 0.8], [2, 1, 2], 9)[:2], key=lambda design: design[-1])
-    assert chapter.says(f"from one gives {one}") and chapter.says(f"from two gives {two}")
-    assert chapter.says(f"Without that limit it is {ranked(P, C, 20, room=15)[0]}")
+def the_exercises():
+    pump = [0.8, 0.6], [2, 1], 6, 4
+    options = [[(0.6, 1), (0.8, 2), (0.9, 4)], [(0.7, 3), (0.9, 5)], [(0.5, 2), (0.8, 3), (0.9, 5)]]
+    pairs = [(a * b, x + y) for (a, x), (b, y) in product(*options[:2])]
+    ends = [(R, R * max(f for f, x in pairs if x + cost <= 10)) for R, cost in options[2]]
+    first = [max(R for R, cost in options[0] if cost <= x) for x in range(1, 6)]
+    quoted = [stated(*options[0], *options[1], *options[2]), stated(first), ends]
+    p, c = [0.8, 0.5, 0.8], [2, 1, 2]
+    ties = [stated(*ranked(p, c, 9)[:2]), stated(*(entries(p[:2], c[:2], x) for x in (3, 5, 7)))]
+    capped, free = best(P, C, 20, room=4), best(P, C, 20, room=15)
     light = next(design for design in ranked(P, C, 11) if total([3, 1, 2], design) <= 12)
-    assert chapter.says(f"The best that fits is {light}")
+    others = [best(P[1:], C[1:], 11 - C[0] * m) for m in (1, 2, 3)]
     low, below, above = (ranked([p, *P[1:]], C, 11)[0] for p in (0.001, 0.599, 0.601))
     assert low == below == ranked(P, C, 11)[0]
-    assert chapter.says(rf"p_1 \le 0.6$. Just above that, {above} takes over")
+    return {
+        "a budget of 10": [
+            [menu(P[2]), [best(P[:2], C[:2], x) for x in (8, 9)]],
+            [entries(P, C, 10), optimum(P, C, 10)],
+        ],
+        "pump and valve": [menu(0.8, 2), menu(0.6, 4), entries(*pump), optimum(*pump)],
+        "quoted options": [quoted, pairs],
+        "a tie": [stated(p, c), menu(0.8), stated(menu(0.5)), entries(p, c, 9), ties],
+        "more room": [optimum(P, C, 20, room=4), optimum(P, C, 20, room=15), free - capped],
+        "a limit on weight": stated(light, reliability(P, light)),
+        "a doubtful unit": [P[0], others, others[2] * (1 + 0.4 + 0.4**2), stated(0.4, 0.6, above)],
+        "mean life": (min(1, 4) + min(9, 4)) / 2,
+    }
+
+
+def test_the_numbers_in_the_prose():
+    assert chapter.unexplained_numbers(the_text() | the_exercises()) == []
+
+
+def test_the_tables_by_hand_have_the_best_entry_of_each_row_in_bold():
+    rows = re.findall(r"(?m)^\| \d+ \| (.*\*\*.*) \| (\d) \|$", chapter.prose)
+    assert rows and all(cells.split(" | ")[int(m) - 1].endswith("**") for cells, m in rows)

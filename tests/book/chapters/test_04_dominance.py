@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import permutations, product
 
 import pytest
-from chapter import Chapter
+from chapter import Chapter, stated
 
 import relkit as rk
 from relkit.reproduction import ledger
@@ -26,22 +26,30 @@ def frontier(p, c, budget):
     units = [range(1, int((budget - sum(c)) / price) + 3) for price in c]
     every = {design: pair(p, c, design) for design in product(*units)}
     fit = {design: (r, x) for design, (r, x) in every.items() if x <= Fraction(str(budget))}
-    kept = [
+    best = [
         design
         for design, (r, x) in fit.items()
         if not any(s >= r and y <= x and (s, y) != (r, x) for s, y in fit.values())
     ]
-    return {design: fit[design] for design in sorted(kept, key=lambda design: fit[design][1])}
+    return {design: fit[design] for design in sorted(best, key=lambda design: fit[design][1])}
 
 
-def text(pairs):
-    return [f"({float(r):g}, {x})" for r, x in pairs]
+def pairs(p, c, *designs):
+    return [pair(p[: len(design)], c[: len(design)], design) for design in designs]
 
 
-def partial_reliabilities(p, c):
-    menus = [pair([works], [1], [m])[0] for works in p for m in range(1, 5)]
-    designs = [design for n in (2, 3) for design in product(range(1, 5), repeat=n)]
-    return menus, [pair(p[: len(design)], c[: len(design)], design)[0] for design in designs]
+def menu(p, c, room):
+    return pairs([p], [c], *product(range(1, room + 1)))
+
+
+def kept(p, c, budget, stage):
+    """The set that survives a stage."""
+    return list(frontier(p[:stage], c[:stage], budget - sum(c[stage:])).values())
+
+
+def optimum(p, c, budget):
+    design, (r, _) = list(frontier(p, c, budget).items())[-1]
+    return stated(design, r)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +60,7 @@ def partial_reliabilities(p, c):
 def test_other_parameters_flow_through(p, c, budget):
     found = chapter.run(f"p, c, budget = {p}, {c}, {budget}")
     expected = frontier(p, c, budget)
-    assert {kept.units: kept[:2] for kept in found["pairs"]} == expected
+    assert {each.units: each[:2] for each in found["pairs"]} == expected
     assert found["solved"].design.counts == list(expected)[-1]
     title = found["draw"](Fraction(str(budget))).axes[0].get_title()
     assert title.startswith(str(list(expected)[-1]))
@@ -73,57 +81,66 @@ def test_parameters_that_make_no_problem_are_refused(change, message):
         chapter.run(change)
 
 
-def test_every_number_in_the_prose_is_computed():
-    last = list(frontier(P, C, 105).values())
-    (r0, x0), (r1, x1), (r2, x2), _ = last
+def the_text():
+    menus = [menu(*stage) for stage in zip(P, C, (2, 3, 3))]
+    second = pairs(P, C, *product((1, 2), (1, 2, 3)))
+    third = [pair(P, C, (1, *later)) for later in product((1, 2, 3), repeat=2)]
+    last, (*_, dearer, dearest) = kept(P, C, 105, 3), kept(P, C, 120, 3)
     misprints = {"0.18", "0.172", "0.33375", "0.78125"}
     printed = " ".join(row.printed for row in ledger("lecture-notes") if not row.matches)
     assert all(number in printed for number in misprints)
-    values = {
-        "the example": partial_reliabilities(P, C),
-        "a target": 0.4,
-        "the notes": list(map(float, misprints)),
-        "exercise 1": [0.65, 0.7, 0.8, 0.85, 0.9],
-        "exercise 2": partial_reliabilities(*SECOND),
-        "exercise 4": [0.95, 0.85 * 0.95, 0.8 * 0.95],
-        "exercise 7": [x + 120 * (1 - r) for r, x in last],
-        "its dent": [r1 - r0, (x1 - x0) / (r1 - r0), r2 - r1, (x2 - x1) / (r2 - r1)],
-        "exercise 8": [2**10, 2**10 - 1, 2**9 / 1000],
+    return {
+        "the problem": [stated(*zip(P, C)), 1 - P[1], stated(*menus[0], *menus[1], *menus[2])],
+        "the idea": [second, stated("allowance|C_1", *(105 - sum(C[i:]) for i in (1, 2, 3)))],
+        "the sets": [
+            [[r for r, _ in each] for each in (*menus, second, third)],
+            [stated(rf"S_{i}\b", kept(P, C, 105, i)) for i in (1, 2, 3)],
+            optimum(P, C, 105),
+        ],
+        "the frontier": [
+            [dearer, dearest, kept(P, C, 105, 2)],
+            stated("budget|dollars", 90, kept(P, C, 90, 3)[-1]),
+            stated("target", 0.4, next((r, x) for r, x in last if r >= 0.4)),
+        ],
+        "the notes": [
+            [*map(float, misprints), P[1], second[0], menus[2][1]],
+            [dearer, dearest, pair(P, C, (1, 3, 3))],
+        ],
     }
-    assert chapter.unexplained_numbers(values) == []
 
 
-@pytest.mark.parametrize("stage", [1, 2, 3])
-def test_the_sets_by_hand(stage):
-    allowance = 105 - sum(C[stage:])
-    shown = chapter.prose.split(rf"\mathcal S_{stage} = \{{")[1].split(r"\}")[0]
-    expected = text(frontier(P[:stage], C[:stage], allowance).values())
-    assert shown.count("(") == len(expected) and all(kept in shown for kept in expected)
-    assert chapter.says(f"{allowance}$")
-
-
-def test_the_designs_in_the_text():
-    assert chapter.says(f"The design is {list(frontier(P, C, 105))[-1]}. As a check")
-    assert chapter.says(f"With 90 dollars it is {text(frontier(P, C, 90).values())[-1]}")
-    reaching = [(r, x) for r, x in frontier(P, C, 105).values() if r >= 0.4]
-    assert chapter.says(f"For a target of 0.4 it is {text(reaching)[0]}")
-
-
-def test_the_designs_in_the_solutions():
-    second = frontier(*SECOND, 70)
-    assert chapter.says("{}, {}, {} and {}".format(*text(second.values())))
-    assert chapter.says(f"The design is {list(second)[-1]}")
-    assert chapter.says(f"The answer is {list(frontier(P, C, 115))[-1]}")
-    design, (r, x) = next(item for item in frontier(P, C, 260).items() if item[1][0] >= 0.9)
-    assert chapter.says(f"the design {design}, with reliability {float(r):g} at a cost of {x}")
-    last = frontier(P, C, 105)
-    thrifty = min(last, key=lambda design: last[design][1] + 120 * (1 - last[design][0]))
-    assert chapter.says(f"The best is {text([last[thrifty]])[0]}, the design {thrifty}")
-
-
-def test_the_work_in_each_order():
+def the_exercises():
+    p, c = SECOND
+    candidates = pairs(p, c, (2, 1), (1, 1, 2))
+    reaching = next(item for item in frontier(P, C, 260).items() if item[1][0] >= 0.9)
     stages = [rk.Stage(i, works, price) for i, (works, price) in enumerate(zip(P, C, strict=True))]
     solved = [rk.dominance_sets(order, 105) for order in permutations(stages)]
     ours, *others = (sum(len(found.candidates) for found in each.sets) for each in solved)
-    assert chapter.says(f"= {ours}$ combinations")
-    assert chapter.says(f"The others list from {min(others)} to {max(others)}")
+    last = frontier(P, C, 105)
+    totals = {design: x + 120 * (1 - r) for design, (r, x) in last.items()}
+    thrifty = min(totals, key=totals.get)
+    (r0, x0), (r1, x1), (r2, x2), _ = last.values()
+    dent = [r0, r1, r1 - r0, (x1 - x0) / (r1 - r0), r2 - r1, (x2 - x1) / (r2 - r1)]
+    return {
+        "six pairs": [0.65, 0.7, 0.8, 0.85, 0.9],
+        "a second device": [
+            [stated(p, c), stated(menu(p[1], c[1], 3)), candidates, optimum(p, c, 70)],
+            [stated(*kept(p, c, 70, i)) for i in (1, 2, 3)],
+        ],
+        "a budget of 115": [pairs(P, C, (2, 2), (1, 4), (1, 3), (2, 2, 1)), optimum(P, C, 115)],
+        "triples": [stated(0.9, 0.85, 0.8, 0.95), 0.85 * 0.95, 0.8 * 0.95],
+        "a target": [
+            [0.9, [menu(*stage, 4)[-1] for stage in zip(P, C)], pair(P, C, (4, 4, 4))],
+            [stated(reaching[0], *reaching[1]), kept(P, C, reaching[1][1] - 1, 3)[-1]],
+        ],
+        "the order": [
+            last[max(last, key=last.get)],
+            stated("order", ours, (min(others), max(others))),
+        ],
+        "a price on failure": [stated(list(totals.values()), last[thrifty], thrifty), dent],
+        "none dominated": [2**10, 2**10 - 1, 2**9 / 1000],
+    }
+
+
+def test_the_numbers_in_the_prose():
+    assert chapter.unexplained_numbers(the_text() | the_exercises()) == []

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, stated
 from like_units import reliability
 
 import relkit as rk
@@ -32,13 +32,16 @@ def ending(rule, p, c, budget):
     return rule(stages(p, c), {"cost": budget}).design.counts
 
 
-def stage_numbers(p, c, most):
-    """Each stage's unreliability, reliability and gain, for 1 to `most` units."""
-    return [
-        ((1 - x) ** m, reliability([x], [m]), gain(x, price, m))
-        for x, price in zip(p, c, strict=True)
-        for m in range(1, most + 1)
-    ]
+def design(units, p=P):
+    return stated(units, reliability(p, units))
+
+
+def failures(units, p=P):
+    return [(1 - x) ** m for x, m in zip(p, units, strict=True)]
+
+
+def factors(units, p=P):
+    return 1 - np.array(failures(units, p))
 
 
 @pytest.fixture(scope="module")
@@ -46,89 +49,98 @@ def as_given():
     return CHAPTER.run()
 
 
-def weakest_link_numbers():
-    sums = [sum((1 - x) ** m for x, m in zip(P, d)) for d in [(1, 1, 1), (4, 3, 3)]]
-    truths = [1 - reliability(P, d) for d in [(1, 1, 1), (4, 3, 3)]]
-    return [P, stage_numbers(P, C, 4), sums, truths]
+def the_rules(went_on):
+    best, stopped = brute_force(P, C, 11), ending(rk.marginal_gain, P, C, 11)
+    sums = [stated(d, sum(failures(d)), 1 - reliability(P, d)) for d in [(1, 1, 1), (4, 3, 3)]]
+    rows = [(d, failures(d)) for d in [(1, 1, 1), (2, 1, 1), (2, 1, 2)]]
+    confined = brute_force(P, C, 11, space=12)
+    gains = [[gain(*stage, m) for stage in zip(P, C)] for m in (1, 2, 3)]
+    steps = [(d, np.dot(C, d), reliability(P, d)) for d in [(1, 1, 2), (2, 1, 2), stopped]]
+    reached, factor = reliability(P, stopped), math.exp(gains[0][1])
+    deficits = [1 - 1 / factor, 1 - reached / reliability(P, best)]
+    return {
+        "the device": [stated(*((p, 1 - p, c) for p, c in zip(P, C))), design(best)],
+        "the weakest link": [
+            [sums, stated(failures((4, 3, 3))), stated(*rows), failures(best)],
+            [stated(factors(best), reliability(P, best)), design(confined), factors(confined)],
+        ],
+        "the greedy rule": [
+            [P[0], factors(stopped)[0], C[0] * gains[0][0], stated(*gains), stated(*steps)],
+            [math.prod(P), stated("stop", stopped), design(went_on)],
+        ],
+        "the bound": [gains[0][1], reached, reached * factor, deficits],
+    }
 
 
-def greedy_numbers():
-    path = rk.marginal_gain(stages(P, C), {"cost": 15}).steps
-    reached = reliability(P, ending(rk.marginal_gain, P, C, 11))
-    best, factor = reliability(P, brute_force(P, C, 11)), math.exp(gain(P[1], C[1], 1))
-    return [
-        [reliability(P, step.counts) for step in path],
-        [C[0] * gain(P[0], C[0], 1), reliability(P, (2, 1, 4))],
-        [best, reached * factor, 1 - 1 / factor, 1 - reached / best],
-    ]
-
-
-def counterexample_numbers():
+def the_counterexamples():
     found = []
     for rule, p, c in [
         (rk.sharma_venkateswaran, [0.1, 0.2], [1, 1]),
         (rk.marginal_gain, [0.7, 0.1], [1, 2]),
     ]:
         designs = ending(rule, p, c, 4), brute_force(p, c, 4)
-        assert designs[0] != designs[1] and all(CHAPTER.says(str(d)) for d in designs)
-        found += [stage_numbers(p, c, 3), [2 - x for x in p], [reliability(p, d) for d in designs]]
-    return found
+        assert designs[0] != designs[1]
+        found += [stated(p, c), [(design(d, p), factors(d, p)) for d in designs]]
+    gains = [(2 - p, gain(p, c, 1)) for p, c in [(0.7, 1), (0.1, 2)]]
+    return [found, stated(failures((1, 1), [0.1, 0.2])), 0.9**2, gains]
 
 
-def source_numbers():
-    missed = reliability(P, ending(rk.sharma_venkateswaran, P, C, 8))
-    best, printed_in_the_appendix = reliability(P, brute_force(P, C, 8)), 0.063
-    return [missed, best, 1 - missed / best, printed_in_the_appendix]
+def the_experiment(results):
+    def misses(n):
+        return [(results[n][rule] > 1e-12).mean() for rule in ("weakest link", "greedy, goes on")]
+
+    assert misses(3)[0] == misses(3)[1]
+    return [0.5, 0.95, 1.5, stated("miss", misses(3)[0], misses(5), misses(10))]
 
 
-def exercise_numbers():
+def the_sources():
+    rules = [ending(rk.sharma_venkateswaran, P, C, 8), ending(rk.marginal_gain, P, C, 11)]
+    values = [reliability(P, d) for d in (*rules, brute_force(P, C, 8), brute_force(P, C, 11))]
+    printed_in_the_appendix = 0.063
+    return [stated(P, C), failures((3, 3, 3)), 0.5**2, 0.25**2, printed_in_the_appendix, values]
+
+
+def the_exercises():
+    missed, best = ending(rk.sharma_venkateswaran, P, C, 8), brute_force(P, C, 8)
+    deficit = 1 - reliability(P, missed) / reliability(P, best)
     p, c, target = [0.8, 0.7, 0.9], [2, 3, 4], 0.65
-    stopped = reliability(p, ending(rk.marginal_gain, p, c, 16))
+    rows = [(d, failures(d, p)) for d in [(1, 1, 1), (1, 2, 1), (2, 2, 1), (2, 2, 2)]]
+    stopped = ending(rk.marginal_gain, p, c, 16)
     least_cost = 13 + math.log(target / reliability(P, (2, 2, 3))) / gain(P[0], C[0], 2)
-    return [
-        [stage_numbers(p, c, 2), [2 - x for x in p]],
-        [sum((1 - x) ** 2 for x in p), 1 - reliability(p, (2, 2, 2))],
-        [stopped, stopped * math.exp(2 * gain(p[2], c[2], 1))],
-        [reliability(p, brute_force(p, c, 16))],
-        [target, least_cost, reliability(P, brute_force(P, C, 14))],
-        [0.75 / 0.5, 1 - (0.75 / 0.5) ** (1 - 10)],
-    ]
+    spent = [x for x in range(6, 21) if x == np.dot(C, ending(rk.marginal_gain, P, C, x))]
+    return {
+        "a budget of 8": [
+            [stated(P, C), deficit],
+            [(design(d), stated(factors(d))) for d in (missed, best)],
+        ],
+        "two limits": [
+            [stated(p, c), stated(*rows), factors((2, 2, 2), p)],
+            [sum(failures((2, 2, 2), p)), 1 - reliability(p, (2, 2, 2))],
+        ],
+        "a bracket": [
+            [[(2 - x, gain(x, price, 1), gain(x, price, 2)) for x, price in zip(p, c)]],
+            [design(stopped, p), factors(stopped, p), design(brute_force(p, c, 16), p)],
+            reliability(p, stopped) * math.exp(2 * gain(p[2], c[2], 1)),
+        ],
+        "a target": [
+            [target, gain(P[0], C[0], 2), least_cost],
+            [design(d) for d in [(2, 2, 3), (3, 2, 3), brute_force(P, C, 14)]],
+        ],
+        "budgets spent exactly": stated("optim", spent),
+        "the worst case": [1, 0.5, 0.75, 0.75 / 0.5, 1 - (0.75 / 0.5) ** (1 - 10)],
+    }
 
 
-def test_every_number_in_the_prose_is_computed(as_given):
-    misses = [(s > 1e-12).mean() for s in as_given["results"][5].values()]
-    misses += [(s > 1e-12).mean() for s in as_given["results"][10].values()]
-    values = [
-        weakest_link_numbers(),
-        greedy_numbers(),
-        counterexample_numbers(),
-        [0.95, misses],
-        source_numbers(),
-        exercise_numbers(),
-    ]
-    assert CHAPTER.unexplained_numbers(values) == []
+def test_the_numbers_in_the_prose(as_given):
+    groups = the_rules(as_given["greedy"](P, C, 11, go_on=True)) | the_exercises()
+    groups["the counterexamples"], groups["the sources"] = the_counterexamples(), the_sources()
+    groups["the experiment"] = the_experiment(as_given["results"])
+    assert CHAPTER.unexplained_numbers(groups) == []
 
 
-def test_the_headline_designs(as_given):
-    assert CHAPTER.says(f"It is the design {brute_force(P, C, 11)}")
-    assert CHAPTER.says(f"The rule stops at {ending(rk.marginal_gain, P, C, 11)}")
-    assert CHAPTER.says(f"That gives {as_given['greedy'](P, C, 11, go_on=True)}")
-    assert CHAPTER.says(f"reach {brute_force(P, C, 11, space=12)}")
-    *costs, last = [x for x in range(6, 21) if x == np.dot(C, ending(rk.marginal_gain, P, C, x))]
-    assert CHAPTER.says(f"{', '.join(map(str, costs))} and {last}")
+def test_local_search_finds_the_optimum_for_every_budget(as_given):
     for x in range(6, 21):
         assert as_given["local_search"](P, C, x) == brute_force(P, C, x)
-
-
-def test_the_experiment_compares_like_stopping_rules(as_given):
-    def misses(n, rule):
-        return f"{100 * (as_given['results'][n][rule] > 1e-12).mean():g}%"
-
-    weakest, greedy = "weakest link", "greedy, goes on"
-    assert misses(3, weakest) == misses(3, greedy)
-    assert CHAPTER.says(f"each misses {misses(3, greedy)}")
-    assert CHAPTER.says(f"misses {misses(5, weakest)} and the greedy rule {misses(5, greedy)}")
-    assert CHAPTER.says(f"they miss {misses(10, weakest)} and {misses(10, greedy)}")
 
 
 @pytest.mark.parametrize(

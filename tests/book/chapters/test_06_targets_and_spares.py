@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, stated
 from scipy import optimize, stats
 
 CHAPTER = Chapter(6)
@@ -61,48 +61,51 @@ def common_levels(base, target):
 
 
 def agree(target, modules, importance, hours):
+    """The reliability and the rate that the AGREE rule asks of each stage."""
     shares = np.divide(modules, sum(modules))
     rates = -shares * math.log(target) / np.multiply(importance, hours)
-    return [importance, shares, -math.log(target), 1 - (1 - target**shares) / importance, rates]
+    return 1 - (1 - target**shares) / importance, rates
 
 
-def rule_numbers():
+def the_rules():
     hazards = -np.log(BASE)
     shares = hazards / hazards.sum()
+    asked, rates = agree(0.9, [20, 30, 50], [1, 1, 0.8], [400, 400, 1000])
     return [
-        [BASE.prod(), hazards, hazards.sum(), shares, 0.9**shares],
-        agree(0.9, [20, 30, 50], [1, 1, 0.8], [400, 400, 1000]),
-        [common_levels(BASE, 0.8), common_levels(BASE, 0.9)],
+        [hazards.sum(), stated(*zip(hazards, shares, 0.9**shares))],
+        [0.2, 0.3, 0.5, asked, stated((0.8, asked[2]), rates[2])],
+        [stated("target", 0.8, sorted(BASE), *common_levels(BASE, 0.8)), 0.9 ** (1 / 3)],
     ]
 
 
-def grade_numbers():
-    states = [a * b for a, b in product(GRADES["gearbox"], GRADES["controller"])]
-    return [
-        [list(offer) for offer in GRADES.values()],
-        [(y, 0.9 / y, 0.95 / y) for y in states if y >= 0.9],
-        [math.prod(cheapest(GRADES, target)[1]) for target in (0.9, 0.95)],
-        math.prod(map(max, GRADES.values())),
-    ]
+def the_grades():
+    states = {a * b for a, b in product(GRADES["gearbox"], GRADES["controller"]) if a * b >= 0.9}
+    motor = [(y, 0.9 / y, [x for x in GRADES["motor"] if x * y >= 0.9][:1]) for y in states]
+    cost, levels = cheapest(GRADES, 0.9)
+    controller = stated("controller", list(GRADES["controller"]))
+    earlier = {name: GRADES[name] for name in ("motor", "gearbox")}
+    g_2 = [cheapest(earlier, 0.9 / y)[0] for y in GRADES["controller"]]
+    gearbox = stated(list(GRADES["gearbox"])[1:], *GRADES["controller"], *g_2)
+    return [0.9, controller, gearbox, stated(*motor), stated(cost, *levels, math.prod(levels))]
 
 
-def continuous_numbers():
+def continuous(target):
     at_base, roots = DIFFICULTY / -np.log(BASE), np.sqrt(DIFFICULTY)
-    found = [DIFFICULTY, roots, roots.sum(), roots[[0, 2]].sum(), at_base, at_base.sum()]
-    for target in (0.9, 0.74):
-        hazards, allowance = best_hazards(BASE, DIFFICULTY, target), -math.log(target)
-        found += [target, allowance, allowance * roots / roots.sum(), allowance - hazards[1]]
-        found += [hazards, np.exp(-hazards), (DIFFICULTY / hazards - at_base).sum()]
-    return found
+    hazards, allowance = best_hazards(BASE, DIFFICULTY, target), -math.log(target)
+    shared = [allowance, roots, roots.sum(), hazards, np.exp(-hazards)]
+    return [DIFFICULTY, shared, at_base, at_base.sum(), (DIFFICULTY / hazards - at_base).sum()]
 
 
-def spares_numbers():
+def the_spares():
     mean = -math.log(P[0])
-    two_stages = [best_spares([cold] * 2, P[:2], PRICES[:2], x)[0] for x in range(6)]
+    f_1, f_2 = (
+        [best_spares([cold] * n, P[:n], PRICES[:n], x)[0] for x in range(6)] for n in (1, 2)
+    )
     return [
-        [mean, stats.poisson(mean).pmf(range(3)), [cold(x, k) for x in P for k in range(3)]],
-        [two_stages, P[2] * two_stages[5]],
-        [best_spares([curve] * 3, P, PRICES, 5)[0] for curve in (active, cold)],
+        [stated(P, PRICES), mean, stats.poisson(mean).pmf(range(3))],
+        stated(*((k, [cold(x, k) for x in P]) for k in range(3))),
+        [stated(*zip(f_1, f_2)), P[2] * f_2[5]],
+        [stated(*best_spares([curve] * 3, P, PRICES, 5)) for curve in (active, cold)],
     ]
 
 
@@ -110,42 +113,60 @@ def flawed(p, k):
     return sum(stats.poisson.pmf(j, -math.log(p)) * 0.5**j for j in range(k + 1))
 
 
-def exercise_numbers():
+def the_exercises():
     present, allowed = np.array([0.0002, 0.0003, 0.0005]), -math.log(0.95) / 100
-    asked, four = present / present.sum() * allowed, [0.92, 0.75, 0.97, 0.8]
+    shares, four = present / present.sum(), [0.92, 0.75, 0.97, 0.8]
+    radio, rates = agree(0.95, [40, 60], [1, 0.9], [10, 4])
+    cost, levels = cheapest(GRADES, 0.95)
+    states = [0.98 * y for y in (0.98, 0.995)]
+    hazards, allowance = -np.log(BASE), -math.log(0.74)
     failures = stats.poisson(4 * 0.0002 * 2000)
-    return [
-        [present, present.sum(), allowed, asked, np.exp(-100 * asked)],
-        [0.95 ** (1 / 3), math.exp(-100 * present[0])],
-        agree(0.95, [40, 60], [1, 0.9], [10, 4]),
-        [four, 0.92 * 0.97, common_levels(four, 0.7)],
-        [failures.mean(), failures.pmf(range(5)), failures.cdf(range(5))],
-        [flawed(P[0], 30)],
-        [best_spares([first, cold, cold], P, PRICES, 8)[0] for first in (cold, flawed)],
-    ]
+    return {
+        "ARINC": [
+            [0.95, stated(present), present.sum(), stated(shares), allowed, shares * allowed],
+            [0.95**shares, 0.95 ** (1 / 3), math.exp(-100 * present[0])],
+        ],
+        "AGREE": [0.95, 0.9, 0.4, 0.6, math.log(0.95), radio, stated("hours", *1 / rates)],
+        "minimum effort": [
+            stated(four, 0.7),
+            stated(sorted(four)),
+            0.92 * 0.97,
+            common_levels(four, 0.7),
+        ],
+        "a target of 0.95": [
+            [
+                0.95,
+                stated((0.98, 0.995)),
+                states,
+                np.divide(0.95, states),
+                math.prod(map(max, GRADES.values())),
+            ],
+            stated(levels, cost, math.prod(levels)),
+        ],
+        "a target of 0.74": [
+            [stated(BASE, 0.74), continuous(0.74), hazards],
+            [allowance * 2 / 3.5, allowance - hazards[1], 1 + 0.5],
+        ],
+        "the ship": [0.0002, 0.95, failures.mean(), failures.pmf(range(5)), failures.cdf(range(5))],
+        "a flawed switch": [
+            [stated(P, PRICES), stated(0.5, flawed(P[0], 30))],
+            [stated(*best_spares([first, cold, cold], P, PRICES, 8)) for first in (cold, flawed)],
+        ],
+    }
 
 
-def test_every_number_in_the_prose_is_computed():
-    values = [
-        rule_numbers(),
-        grade_numbers(),
-        continuous_numbers(),
-        spares_numbers(),
-        exercise_numbers(),
-    ]
-    assert CHAPTER.unexplained_numbers(values) == []
-
-
-def test_the_headline_answers():
-    assert CHAPTER.says(f"g_3(1) = {cheapest(GRADES, 0.9)[0]}")
-    assert CHAPTER.says("The grades {1} cost {0}".format(*cheapest(GRADES, 0.95)))
-    assert CHAPTER.says(f"is the spares {best_spares([active] * 3, P, PRICES, 5)[1]}")
-    assert CHAPTER.says(f"The spares are {best_spares([cold] * 3, P, PRICES, 5)[1]} again")
-    for first in (cold, flawed):
-        value, spares = best_spares([first, cold, cold], P, PRICES, 8)
-        assert CHAPTER.says(f"{spares}, for {value:.4f}")
-    for rate in agree(0.95, [40, 60], [1, 0.9], [10, 4])[-1]:
-        assert CHAPTER.says(rf"= {1 / rate:.0f} \text{{ hours}}")
+def test_the_numbers_in_the_prose():
+    offers = [(min(offer), list(offer.items())[1:]) for offer in GRADES.values()]
+    groups = {
+        "the question": stated("warranty", 0.9),
+        "the problem": [stated(*offers), BASE.prod(), math.log(0.9)],
+        "the rules": the_rules(),
+        "the grades": the_grades(),
+        "continuous reliabilities": continuous(0.9),
+        "tooling": [0.85, 0.96],
+        "the spares": the_spares(),
+    }
+    assert CHAPTER.unexplained_numbers(groups | the_exercises()) == []
 
 
 OTHER_TARGETS = {"target": 0.75, "modest_target": 0.74, "difficulty": [1, 9, 0.1], "budget": 9}

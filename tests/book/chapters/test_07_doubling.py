@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, about, stated
 
 CHAPTER = Chapter(7)
 MACHINE = [0.9, 0.8, 0.9, 0.93, 0.91], [80, 30, 35, 50, 20], [1666, 250, 333, 1613, 989]
@@ -73,65 +73,68 @@ def test_parameters_that_make_no_problem_are_refused(change, message):
         CHAPTER.run(change)
 
 
-def test_the_tables_worked_by_hand():
-    gains, savings = worth(SMALL)
-    prose = CHAPTER.prose.replace("**", "")
-    for data, values, budget in [(SMALL, gains, 5), (SMALL, savings, 5), (FOUR, worth(FOUR)[1], 6)]:
-        rows = [
-            f"| {y} | " + " | ".join(f"{round(value, 4):g}" for value in row) + " |"
-            for y, row in enumerate(knapsack_table(data, values, budget))
-        ]
-        assert "\n".join(rows) in prose
-    for data, budget in [(SMALL, 5), (FOUR, 6)]:
-        for x in undominated(data, budget):
-            r, z = designs(data)[x]
-            assert CHAPTER.says(f"| ${x}$ | {r:.3f} | {z:.0f} |")
+def table(data, values, budget):
+    return stated(*enumerate(knapsack_table(data, values, budget)))
 
 
-def test_the_designs_and_whole_numbers_in_the_prose():
-    engineer, middle, accountant = (np.flatnonzero(x) + 1 for x in undominated(MACHINE, 100))
-    assert CHAPTER.says("The engineer doubles stages {}, {} and {},".format(*engineer))
-    assert CHAPTER.says("The accountant doubles {} and {},".format(*accountant))
-    assert CHAPTER.says("picks alone: stages {}, {} and {}.".format(*middle))
-    assert CHAPTER.says(f"The engineer chooses ${undominated(FOUR, 6)[0]}$")
-    (only,) = undominated(MACHINE, 130)
-    assert CHAPTER.says(f"and ${only}$ therefore tie")
-    savings = worth(MACHINE)[1]
-    assert CHAPTER.says(f"below about {(savings[1] + savings[3]) / 0.09:.0f},")
-    assert CHAPTER.says(f"= {200 / (0.85 * 0.15):.0f}$")
+def frontier_table(data, budget):
+    return stated(*((x, designs(data)[x]) for x in undominated(data, budget)))
 
 
 def the_machine():
-    p = np.array(MACHINE[0])
-    found = np.array([designs(MACHINE)[x] for x in undominated(MACHINE, 100)])
-    return [p, 1 - p[1], 2 - p[1], (1 - p[1]) ** 2, found, found[0] - found, found[1] - found[2]]
+    p, (gains, _) = MACHINE[0], worth(MACHINE)
+    chosen = undominated(MACHINE, 100)
+    engineer, middle, accountant = (np.flatnonzero(x) + 1 for x in chosen)
+    found = np.array([designs(MACHINE)[x] for x in chosen])
+    doubled = 1 - (1 - np.array(p)) ** 2
+    in_our_copy, slip = 0.578402, 0.9981
+    return {
+        "the machine": stated(*zip(*MACHINE)),
+        "one reserve": [p[1], 1 - p[1], 2 - p[1], (1 - p[1]) ** 2, doubled[1], gains[1]],
+        "the two aims": [
+            stated("engineer", engineer, found[0], sentence=True),
+            stated("accountant", accountant, found[2], sentence=True),
+        ],
+        "the compromise": [
+            [frontier_table(SMALL, 5), stated(middle, *(found[0] - found[1:])[:, 0])],
+            (found[:2] - found[2])[:, 1],
+        ],
+        "the paper": [np.prod(p), p[4], doubled[4], in_our_copy, slip, doubled[:4].prod() * slip],
+    }
 
 
 def the_small_case():
-    p, gains = np.array(SMALL[0]), worth(SMALL)[0]
-    reliabilities = [r for r, _ in designs(SMALL, 5).values()]
-    bound = gains[0] + gains[1] + 2 / 3 * gains[2]
-    table = knapsack_table(SMALL, gains, 5)
-    return [p, 1 - p, 2 - p, p * (2 - p), gains, gains / SMALL[1], table, reliabilities, bound]
-
-
-def the_paper():
-    doubled = 1 - (1 - np.array(MACHINE[0])) ** 2
-    in_our_copy, slip = 0.578402, 0.9981
-    return [np.prod(MACHINE[0]), doubled[4], in_our_copy, slip, np.prod(doubled[:4]) * slip]
+    p, (gains, savings) = np.array(SMALL[0]), worth(SMALL)
+    chosen = [designs(SMALL)[x][0] for x in [(0, 0, 0), *undominated(SMALL, 5)]]
+    return [
+        [stated(*zip(*SMALL, gains, savings)), 1 - p[2], 2 - p[2], p * (2 - p), chosen],
+        [table(SMALL, gains, 5), table(SMALL, savings, 5)],
+        [gains / SMALL[1], gains[0] + gains[1] + 2 / 3 * gains[2]],
+    ]
 
 
 def the_exercises():
-    pump = [0.68, 0.85, 0.15, 1.15, 0.68 * 1.15, 0.85 * 0.15, 0.75, 0.75 * 0.85 * 0.15 * 2000]
-    four = [FOUR[0], [r for r, _ in designs(FOUR, 6).values()]]
     s = worth(MACHINE)[1]
     first_two = s[4] + s[3]
-    greedy = [s, s / MACHINE[1], first_two, first_two + s[1], first_two + 30 / 80 * s[0]]
-    guess = [s[0] + s[4], 0.9 * 0.1, 1 - (s[1] + s[3]) / s[0]]
-    tie = designs(MACHINE)[undominated(MACHINE, 130)[0]]
-    return [pump, four, greedy, guess, tie, 0.4, 1 + 0.4, 1.15**2]
+    (only,) = undominated(MACHINE, 130)
+    return {
+        "the pump": [0.68, 0.85, 0.15, 1.15, 0.68 * 1.15, stated(0.85 * 0.15, 200 / (0.85 * 0.15))],
+        "a switch": [0.75, 0.75 * 0.85 * 0.15 * 2000],
+        "four stages": [
+            [stated(FOUR[0], FOUR[2]), table(FOUR, worth(FOUR)[1], 6), frontier_table(FOUR, 6)],
+            [designs(FOUR)[x] for x in [(0, 0, 0, 0), (0, 0, 1, 1)]],
+            stated("engineer", undominated(FOUR, 6)[0]),
+        ],
+        "greedy": [
+            [s, map(about, s / MACHINE[1]), s[0] + s[4]],
+            [first_two, first_two + s[1], first_two + 30 / 80 * s[0]],
+        ],
+        "a guess": [0.9, 0.1, 0.09, s[3], stated((s[1] + s[3]) / 0.09, 1 - (s[1] + s[3]) / s[0])],
+        "a tie": [stated(only, *designs(MACHINE)[only]), designs(MACHINE)[0, 1, 1, 0, 1]],
+        "equal damages": [0.4, 0.15, 1 + 0.4, 1 + 0.15, 1.15**2],
+    }
 
 
 def test_the_numbers_in_the_prose():
-    values = [the_machine(), the_small_case(), the_paper(), the_exercises()]
-    assert CHAPTER.unexplained_numbers(values) == []
+    groups = the_machine() | {"the small case": the_small_case()} | the_exercises()
+    assert CHAPTER.unexplained_numbers(groups) == []

@@ -5,7 +5,7 @@ from math import exp, factorial, log, sqrt
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, about, stated
 from scipy import integrate, optimize, stats
 
 CHAPTER = Chapter(8)
@@ -92,26 +92,6 @@ def test_parameters_that_make_no_problem_are_refused(change, message):
         CHAPTER.run(change)
 
 
-def test_the_designs_in_the_prose():
-    (x,) = {*best(designs(MACHINE, 5, 100)), *best(designs(MACHINE, 5, 100, exact))}
-    named = "double stages {}, {} and {}".format(*np.flatnonzero(x) + 1)
-    assert CHAPTER.says(f"the aims agree: {named}") and CHAPTER.says(f"Both aims still {named}")
-    engineer, accountant = (
-        " and ".join("ABC"[i] for i in np.flatnonzero(x)) for x in best(designs(SMALL, 4, 3))
-    )
-    assert CHAPTER.says(f"The engineer doubles {engineer}, and the accountant {accountant}.")
-    engineer, accountant = (
-        " and ".join(map(str, np.flatnonzero(x) + 1)) for x in best(designs(THREE, 10, 40))
-    )
-    assert CHAPTER.says(f"the engineer doubles stage {engineer}.")
-    assert CHAPTER.says(f"the accountant doubles stages {accountant}.")
-
-
-def test_the_infinite_series_adds_next_to_nothing():
-    tails = [stats.poisson(rate * 5).sf(int(5 / time)) for rate, time, _, _ in MACHINE]
-    assert max(tails) < 1e-40 and CHAPTER.says("below $10^{-40}$")
-
-
 def slowest(rate, shift, target):
     """The longest replacement time that reaches the target, and its v."""
     time = optimize.brentq(lambda t: approximate(rate, t, shift)[0] - target, 0, shift)
@@ -119,50 +99,79 @@ def slowest(rate, shift, target):
 
 
 def working(stages, shift, budget):
-    """What a student writes down: the data, each stage's values, and each design's."""
+    """What a student writes down: each stage's values, and those of the two best designs."""
     rates, times, _, damage = np.transpose(stages)
     v = np.exp(-rates * times)
     gains = rates * shift * v
-    r, z = np.transpose(list(designs(stages, shift, budget).values()))
-    values = [rates * times, v, gains, gains * damage]
-    return [stages, values, r, np.log(r), z, np.log(r / r[0]), z[0] - z]
+    found = designs(stages, shift, budget)
+    r, z = np.transpose([found[x] for x in [(0, 0, 0), *best(found)]])
+    values = [stated(*column) for column in (rates * shift, v, gains, gains * damage)]
+    return [values, r[1:], np.log(r), z, np.log(r / r[0]), z[0] - z]
 
 
 def the_machine():
-    first = [exp(-2), 0.4 * 0.1, exp(-0.04), approximate(0.4, 0.1, 5), exact(0.4, 0.1, 5)]
-    margin = [400_000, stats.norm.ppf(0.975), 1.96 * sqrt(0.93 * 0.07 / 400_000)]
-    chosen = [max(designs(MACHINE, 5, 100, f).values()) for f in (approximate, exact)]
-    return [MACHINE, first, slowest(0.4, 5, 0.95), margin, chosen]
+    (x,) = {*best(designs(MACHINE, 5, 100)), *best(designs(MACHINE, 5, 100, exact))}
+    chosen = [designs(MACHINE, 5, 100, f)[x][0] for f in (approximate, exact)]
+    first, stops = approximate(0.4, 0.1, 5)
+    margin = about(1.96 * sqrt(0.93 * 0.07 / 400_000))
+    stage_a = np.array([approximate(0.25, 1, 4), exact(0.25, 1, 4)])
+    series = terms(0.25, 1, 4)
+    return {
+        "the machine": stated(*MACHINE),
+        "no reserve": [0.4, exp(-2)],
+        "a reserve": [0.4 * 0.1, exp(-0.04), exp(-2), first, stops, slowest(0.4, 5, 0.95)],
+        "both aims": stated("aims|both", np.flatnonzero(x) + 1, about(chosen[0])),
+        "simulation": [400_000, 0.95, 0.93, stats.norm.ppf(0.975), margin],
+        "the exact answer": [
+            [0.25, series, sum(series), exp(-0.25), stage_a, 300 * stage_a[:, 1]],
+            stated(np.flatnonzero(x) + 1, chosen),
+        ],
+        "the map": 0.03,
+    }
 
 
 def the_small_case():
-    most_reliable, _ = max(designs(SMALL, 4, 3).values())
-    stage_a = np.array([approximate(0.25, 1, 4), exact(0.25, 1, 4)])
-    series = terms(0.25, 1, 4)
-    once = stats.poisson(-log(most_reliable)).cdf(1)
-    return [working(SMALL, 4, 3), once, stage_a, 300 * stage_a, series, sum(series)]
+    found = designs(SMALL, 4, 3)
+    assert best(found) == ((0, 1, 0), (1, 0, 1))
+    aims = stated("engineer[^.,]* B\\b", "accountant[^.,]* A and C")
+    once = stats.poisson(-log(found[0, 1, 0][0])).cdf(1)
+    return [stated(*SMALL), working(SMALL, 4, 3), aims, once]
 
 
 def the_paper():
     everything, _ = designs(MACHINE, 5, 215)[(1,) * 5]
     printed = 0.252368
     assert printed == pytest.approx(1 - everything, abs=2e-6)
-    return [everything, printed, 5 * sum(stage[0] for stage in MACHINE)]
+    tail = max(stats.poisson(rate * 5).sf(int(5 / time)) for rate, time, _, _ in MACHINE)
+    assert tail < 1e-40
+    first = [f(0.4, 0.1, 5)[0] for f in (approximate, exact)]
+    constant = 5 * sum(stage[0] for stage in MACHINE)
+    return [everything, printed, constant, first, stated("infinite", (10, 40))]
 
 
 def the_exercises():
     reliability, stops = approximate(0.25, 0.2, 8)
     nozzle = [reliability, stops, 500 * stops, stats.poisson(stops).sf(1)]
-    quick = np.array(slowest(0.25, 8, 0.97))
-    mended = [quick, 60 * quick, 0.125 * 0.2, approximate(0.125, 0.2, 8)]
-    slow = [0.5 * 5, 0.5 * 3, sum(terms(0.5, 2, 5)), exp(-1), 1 - exp(-1)]
-    slow += [exact(0.5, 2, 5), approximate(0.5, 2, 5)]
-    race = [2 + 0.4, 2 / (2 + 0.4), exp(-0.4 * 0.5)]
+    quick = slowest(0.25, 8, 0.97)
+    engineer, accountant = (np.flatnonzero(x) + 1 for x in best(designs(THREE, 10, 40)))
     between_stops = 1 / approximate(0.4, 0.1, 1)[1]
-    endless = [between_stops, between_stops + 1 / 0.4]
-    return [nozzle, mended, working(THREE, 10, 40), slow, race, endless]
+    return {
+        "the nozzle": [0.25, 0.2, 0.25 * 0.2, exp(-2), exp(-0.05), nozzle],
+        "a quicker change": [quick, 60 * quick[2], 0.125 * 0.2, approximate(0.125, 0.2, 8)],
+        "three stages": [
+            [stated(*np.transpose(THREE)), working(THREE, 10, 40)],
+            stated("engineer", engineer, sentence=True),
+            stated("accountant", accountant, sentence=True),
+        ],
+        "a slow change": [
+            [0.5, 0.5 * 5, 0.5 * 3, sum(terms(0.5, 2, 5)), exp(-1), 1 - exp(-1)],
+            [exact(0.5, 2, 5), approximate(0.5, 2, 5)],
+        ],
+        "a race": [0.5, 0.4, 2 + 0.4, 2 / (2 + 0.4), 0.4 * 0.5, exp(-0.4 * 0.5)],
+        "an endless shift": [0.4, 0.1, 1 / 0.4, between_stops, between_stops + 1 / 0.4],
+    }
 
 
 def test_the_numbers_in_the_prose():
-    values = [the_machine(), the_small_case(), the_paper(), the_exercises()]
-    assert CHAPTER.unexplained_numbers(values) == []
+    groups = {"the small case": the_small_case(), "the paper": the_paper()}
+    assert CHAPTER.unexplained_numbers(groups | the_machine() | the_exercises()) == []

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, about, stated
 
 import relkit as rk
 
@@ -51,10 +51,6 @@ def heads(n, least):
     return sum(math.comb(n, k) for k in range(least, n + 1)) / 2**n
 
 
-def text(numbers):
-    return ", ".join(f"{number:g}" for number in numbers)
-
-
 @pytest.mark.parametrize("changes", [SIXTH_STATION, OTHER_LIMITS_AND_PRICES], ids=["six", "other"])
 def test_other_lines_agree_with_enumeration(changes):
     ran = chapter.run(changes)
@@ -91,25 +87,6 @@ def test_parameters_that_make_no_line_are_refused(changes, complaint):
         chapter.run(changes)
 
 
-def test_the_climbs_by_hand():
-    for w in (10, 20, 30, 40):
-        m = np.ceil(w / V)
-        fits = "yes" if all(USES @ m <= LIMITS) else "no"
-        assert chapter.says(f"| ({text(m)}) | {min(V * m):g} | {text(USES @ m)} | {fits} |")
-    m = np.ceil(30 / V)
-    while all(USES @ m <= LIMITS):
-        outputs = (V - V_HAT) * m
-        assert chapter.says(f"| ({text(m)}) | {outputs.min():g} | {outputs.argmin() + 1} |")
-        m[outputs.argmin()] += 1
-    assert chapter.says(f"would take resource 1 to {USES[0] @ m:g}")
-
-
-def test_the_uncertain_objective(given):
-    assert [given["orders"][k] for k in given["costs"].argmin(axis=0)] == [(4, 0), (2, 2), (0, 4)]
-    assert chapter.says(f"worst cost is {given['costs'][2, 1]} at")
-    assert chapter.says(f"and {given['costs'][2, 2]} at")
-
-
 def test_the_coin_bound_covers_equal_terms_and_beats_the_exponential(given):
     for n in range(1, 9):
         sums = np.sum(list(product((-1, 1), repeat=n)), axis=1)
@@ -118,72 +95,104 @@ def test_the_coin_bound_covers_equal_terms_and_beats_the_exponential(given):
             assert np.mean(sums >= gamma) - 1e-12 <= bound <= math.exp(-(gamma**2) / (2 * n))
 
 
-def test_the_price_of_robustness(given):
+def the_climbs(given):
+    designs = [np.ceil(w / V) for w in (10, 20, 30, 40)]
+    assert [all(USES @ m <= LIMITS) for m in designs] == [True, True, True, False]
+    rates, m, rows = V - V_HAT, np.ceil(30 / V), []
+    while all(USES @ m <= LIMITS):
+        rows.append((m.copy(), min(rates * m), (rates * m).argmin() + 1))
+        m[(rates * m).argmin()] += 1
+    built = np.array(given["built"])
+    fewer = built - [0, 0, 0, 0, 1]
+    terms, fewer_terms = 0.4 * USES[0] * built, 0.4 * USES[0] * fewer
+    fewer_worst = rk.worst_case(fewer_terms, 1.5)
+    dual = [((terms - z).clip(0), 1.5 * z + (terms - z).clip(0).sum()) for z in (1.6, 2.4)]
+    assert [given["orders"][k] for k in given["costs"].argmin(axis=0)] == [(4, 0), (2, 2), (0, 4)]
+    return {
+        "the climb": stated(*((m, min(V * m), USES @ m) for m in designs)),
+        "the robust climb": [
+            [1.5, 0.5, stated(terms), fewer_terms, fewer_worst, USES[0] @ fewer + fewer_worst],
+            [dual, stated(V_HAT, rates), stated(*rows), stated("resource", USES[0] @ m)],
+            stated("worst", *given["costs"][2, 1:]),
+        ],
+    }
+
+
+def the_risk(given):
     plans = given["plans"]
     risks = [given["risk"](plans[gamma].counts, given["uniform"]) for gamma in (0, 1, 3)]
     assert risks[1] / risks[0] == pytest.approx(0.1, abs=0.02) and risks[2] == 0
     lost = [1 - plans[gamma].capacity / plans[0].capacity for gamma in (1, 3)]
     assert lost == pytest.approx([0.01, 1 / 3], abs=0.005)
+    return [
+        [0.01, 0.99, 0.2, len(given["uniform"]), about(lost[0])],
+        [math.log(100), math.sqrt(200 * math.log(100)), math.sqrt(10 * math.log(5))],
+        [heads(5, 3), heads(5, 4), (heads(5, 3) + heads(5, 4)) / 2, 9 / 10, math.exp(-9 / 10)],
+    ]
 
 
-def test_the_second_aim(given):
-    for j, gain in enumerate(gains(P, PRICE, given["built"])):
-        assert chapter.says(f"| {PRICE[j]} | {given['built'][j]} | {1e6 * gain:.0f} |")
-    bought = given["exact"].counts
+def the_second_aim(given):
+    built, bought = given["built"], given["exact"].counts
     assert given["greedy"].counts == bought
-    assert chapter.says("{} uses {}, {} and {}".format(bought, *USES @ bought))
     assert given["both"].reliability == pytest.approx(given["reliability"].max())
-    (less, safer), (full, built) = given["frontier"][-2:]
-    assert chapter.says(f"{1 - less / full:.0%} less capacity")
-    assert safer.unreliability / built.unreliability == pytest.approx(2 / 3, abs=0.02)
+    (less, safer), (full, dearer) = given["frontier"][-2:]
+    assert safer.unreliability / dearer.unreliability == pytest.approx(2 / 3, abs=0.02)
+    return [
+        stated(*zip(P, PRICE, built, map(about, 1e6 * gains(P, PRICE, built)))),
+        [gains(0.9, 150, [1, 2]), 1 - 0.1**2, 1 - 0.1**3, reliability(P, [built, bought])],
+        [stated(bought, USES @ bought), stated("capacity", about(1 - less / full))],
+    ]
 
 
-def test_the_section_on_the_paper(given):
+def the_paper(given):
     designs = fitting(USES, LIMITS, MOST)
     capacities = [(designs * rates).min(axis=1) for rates in (V, V - V_HAT)]
     ties = [np.isclose(each, each.max()).sum() for each in capacities]
-    assert chapter.says(rf"{ties[0]} designs tie at $\Gamma_v = 0$ and {ties[1]} at")
-    assert chapter.says(f"the order is {text(np.argsort(-gains(P, PRICE, [1] * 5)) + 1)}.")
     assert [first for _, first, _ in given["readings"]] == [2, 3]
+    return [stated("tie", *ties), stated("order", np.argsort(-gains(P, PRICE, [1] * 5)) + 1)]
 
 
-def test_the_whole_numbers_in_the_solutions(given):
-    shop = given["shop"]
-    assert chapter.says(f"The greatest capacity is {shop.max_capacity().capacity}.\n\nBy (9.7)")
-    assert chapter.says(f"the capacity is {replace(shop, rate_gamma=0.5).max_capacity().capacity}.")
+def the_exercises(given):
+    shop, budget = given["shop"], math.sqrt(100 * math.log(20))
     plan = replace(shop, use_deviations={"floor": 1}, use_gamma=1.5).max_capacity()
     assert -given["counterpart"].fun == pytest.approx(plan.capacity)
-    assert chapter.says(f"a capacity of {plan.capacity}, from {plan.counts}")
-    for g in range(4):
-        costs = [cost + sum(terms[:g]) for cost, terms in given["bids"].values()]
-        assert chapter.says("| {} | {} | {} | {} | {} |".format(g, *costs, "XYZ"[np.argmin(costs)]))
-    assert chapter.says(f"giving {rk.allocate(given['small'], given['money']).counts}")
+    bids = [
+        (g, [cost + sum(terms[:g]) for cost, terms in given["bids"].values()]) for g in range(4)
+    ]
+    coins = (heads(6, 4) + heads(6, 5)) / 2
+    small, better = np.array([0.9, 0.7, 0.8]), rk.allocate(given["small"], given["money"]).counts
+    return {
+        "the shop": [
+            [0.5, np.subtract([12, 8, 15], np.multiply(0.5, [2, 1, 3]))],
+            [
+                stated("capacity", line.max_capacity().capacity, sentence=True)
+                for line in (shop, replace(shop, rate_gamma=0.5))
+            ],
+        ],
+        "one row": [0.5, 2.5],
+        "budgets": [
+            [0.05, 0.05 / 5, budget, math.sqrt(100 * math.log(100))],
+            [math.exp(-9 / 12), (6 + 3) / 2, coins, 64 * coins],
+        ],
+        "three bids": stated(*bids),
+        "greedy": [
+            [stated(small), [gains(small, [4, 3, 5], m) for m in ([1, 2, 1], [1, 2, 2])]],
+            [2 - small[[0, 2]], 1 - 0.3**2, 1 - 0.3**3, 1 - 0.2**2],
+            [reliability(small, [1, 2, 2]), stated(better, reliability(small, better))],
+        ],
+        "the counterpart": [
+            [1.5, 0.5, stated("capacity", plan.capacity, plan.counts)],
+            np.dot([3, 2, 4], [3, 4, 2]) + rk.worst_case([3, 4, 2], 1.5),
+        ],
+        "delivery": [
+            [P, 0.2, reliability(P, given["both"].counts), min((V - V_HAT) * given["built"])],
+            [0.95**4 * 0.9**3, 0.8**5 + 5 * 0.8**4 * 0.2, 1 - 0.1**3],
+            given["delivers"].reliability(),
+        ],
+        "one meter": [0.05, 1 - 2 * 0.05, budget, (1 - budget / 50) / 2],
+    }
 
 
 def test_the_numbers_in_the_prose(given):
-    rates, built = V - V_HAT, np.array(given["built"])
-    fewer = built - [0, 0, 0, 0, 1]
-    terms, fewer_terms = 0.4 * USES[0] * built, 0.4 * USES[0] * fewer
-    fewer_worst = rk.worst_case(fewer_terms, 1.5)
-    budget = math.sqrt(100 * math.log(20))
-    small = [0.9, 0.7, 0.8]
-    values = {
-        "given": [V_HAT, P, small, 1 - P, 0.5, 1.5, 2.5, 0.01, len(given["uniform"])],
-        "worst case": [terms, fewer_terms, fewer_worst, USES[0] @ fewer + fewer_worst],
-        "dual": [[1.5 * z, terms - z, 1.5 * z + (terms - z).clip(0).sum()] for z in terms],
-        "rates": [rates, 3 * rates],
-        "budgets": [math.log(100), math.sqrt(200 * math.log(100)), math.sqrt(10 * math.log(5))],
-        "bounds": [heads(5, 4), (heads(5, 3) + heads(5, 4)) / 2, math.exp(-9 / 10)],
-        "greedy": [gains(0.9, 150, [1, 2]), 1 - 0.1**2, 1 - 0.1**3],
-        "lines": [reliability(P, m) for m in (built, given["exact"].counts, given["both"].counts)],
-        "9.1": np.subtract([12, 8, 15], np.multiply(0.5, [2, 1, 3])),
-        "9.3": [budget, math.sqrt(100 * math.log(100)), math.exp(-9 / 12), (6 + 3) / 2],
-        "9.3, coins": np.multiply((heads(6, 4) + heads(6, 5)) / 2, [1, 64]),
-        "9.5, gains": [gains(small, [4, 3, 5], m) for m in ([1, 2, 1], [1, 2, 2])],
-        "9.5, stages": [2 - np.array(small), 1 - 0.3**2, 1 - 0.3**3, 1 - 0.2**2],
-        "9.5, lines": reliability(small, [[1, 2, 2], [1, 3, 2]]),
-        "9.6": np.dot([3, 2, 4], [3, 4, 2]) + rk.worst_case([3, 4, 2], 1.5),
-        "9.7": [0.95**4 * 0.9**3, 0.8**5 + 5 * 0.8**4 * 0.2, given["delivers"].reliability()],
-        "9.8": (1 - budget / 50) / 2,
-    }
-    assert chapter.unexplained_numbers(values) == []
+    groups = {part.__name__: part(given) for part in (the_risk, the_second_aim, the_paper)}
+    assert chapter.unexplained_numbers(the_climbs(given) | groups | the_exercises(given)) == []

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, about, stated
 from scipy import optimize, stats
 
 chapter = Chapter(10)
@@ -101,69 +101,78 @@ def test_data_that_make_no_problem_are_refused_by_name(change):
         chapter.run(change)
 
 
-def mail_centre():
+def pick(plan, names):
+    return [plan[name] for name in names.split()]
+
+
+def the_mail_centre():
     flat = stats.uniform(50, 100)
     plan = solve_continuous(flat, 1, 1.5, 0.95)
-    assert chapter.says(f"150 - {150 - plan['Q']:.2f} = {plan['Q']:.2f}")
-    assert chapter.says(f"handle {plan['r1']:.0%} of the mail")
-    assert chapter.says(f"only {1 - plan['T']:.0%} of nights")
     lowest = optimize.minimize_scalar(
         lambda r: solve_continuous(flat, 1, 1.5, r)["MC"], bounds=(plan["r1"], 0.999)
     )
-    given = [1.5, 0.95, 0.05, 150**2 - 50**2]
-    return [given, plan, 150 - plan["Q"], plan["K"] - plan["K0"], lowest.x, lowest.fun]
+    higher = [solve_continuous(flat, 1, 1.5, r)["K"] - plan["K"] for r in (0.96, 0.99)]
+    misread = (flat.ppf(SHARES) - 145).clip(0).mean()
+    best = first_best(1, 1.5, 100, 6, 6 / 150, 2.5)
+    return {
+        "uniform demand": [
+            [1.5, 0.95, 0.05, 150**2 - 50**2, plan, plan["K"] - plan["K0"]],
+            stated(150 - plan["Q"], plan["Q"]),
+        ],
+        "the least marginal cost": stated(lowest.x, lowest.fun),
+        "welfare": [
+            [1.5, 2.5, 0.95, best],
+            [stated("W =|welfare", best["W"]), stated(6 / 150, best["mu"])],
+        ],
+        "a misread rule": [
+            [0.95, 0.05, pick(plan, "Q T"), stated("nights", 1 - plan["T"])],
+            [misread, 1 - misread / 100],
+        ],
+        "higher targets": [0.95, 0.96, 0.99, 0.01, plan["nu"], 4 * plan["nu"], higher],
+        "average cost": [plan["K"] / 100, plan["MC"]],
+    }
 
 
 def normal_and_discrete():
     plan = solve_continuous(stats.norm(100, 25), 1, 1.5, 0.95)
     z_0, z = (plan["Q0"] - 100) / 25, (plan["Q"] - 100) / 25
-    normal = [plan, z_0, z, plan["S0"] / 25, plan["S0"] / 25 + z_0, plan["S"] / 25]
+    normal = map(about, [z_0, z, plan["S0"] / 25, plan["S0"] / 25 + z_0, plan["r1"]])
     nights = np.repeat([80, 100, 120], [2, 5, 3])
     table = solve(nights, 1, 1.5, 0.95)
-    assert chapter.says(f"Q_0 = {table['Q0']}") and chapter.says(f"0.3 = {table['Q']:.0f}$")
     saving = (table["K"] - solve(nights, 1, 1.5, 0.95 - 0.1 / nights.mean())["K"]) / 0.1
     prices = [saving, solve(nights + 1, 1, 1.5, 0.95)["K"] - table["K"]]
-    steps = [[0.2, 0.5, 0.3], (nights > 80).mean(), table["S0"] - table["S"]]
-    return [normal, steps, table, prices]
+    rows = [(x, np.mean(nights == x), np.mean(nights > x)) for x in (80, 100, 120)]
+    answers = stated(*pick(table, "Q0 Q S"), table["S0"] - table["S"])
+    return [1.5, 0.05, pick(plan, "Q T nu MC"), normal, stated(*rows), answers, prices]
 
 
-def welfare():
-    best = first_best(1, 1.5, 100, 6, 6 / 150, 2.5)
-    assert chapter.says(f"W = {best['W']:.0f}") and chapter.says(f"0.04 = {best['mu']:.0f}")
-    return [2.5, 6 / 150, best]
-
-
-def pencil_exercises():
+def the_exercises():
     slack, tight = (solve_continuous(stats.uniform(0, 200), 2, 5, r) for r in (0.8, 0.96))
-    assert chapter.says(f"16 = {slack['K']:.0f}") and chapter.says(f"4 = {tight['K']:.0f}")
-    misread = (stats.uniform(50, 100).ppf(SHARES) - 145).clip(0).mean()
-    baker = solve(np.repeat([10, 20, 30, 40], [2, 3, 3, 2]), 3, 9, 0.97)
-    assert chapter.says(f"she bakes {baker['Q0']}")
-    assert chapter.says(f"She bakes {math.ceil(baker['Q'])}")
+    nights = np.repeat([10, 20, 30, 40], [2, 3, 3, 2])
+    baker = solve(nights, 3, 9, 0.97)
     laboratory = solve_continuous(stats.norm(400, 80), 3, 6, 0.98)
-    assert chapter.says(f"about {laboratory['Q']:.0f}")
     table = [stats.norm.expect(lambda t, z=z: t - z, lb=z) for z in (0, 0.9)]
     triangle = solve_continuous(stats.triang(0, scale=300), 1, 4, 0.973)
-    assert chapter.says(f"Q^* = {triangle['Q']:.0f}")
     courier = first_best(2, 3, 100, 10, 0.1, 2)
-    assert chapter.says(f"The subsidy is {courier['subsidy']:.0f}")
-    return [
-        [0.8, 0.96, 0.04, slack, tight],
-        [misread, 1 - misread / 100],
-        [0.97, baker, baker["S0"] - baker["S"], baker["Q"] - baker["Q0"]],
-        [0.98, 0.02, laboratory, table, (laboratory["Q"] - 400) / 80],
-        [0.973, 0.027, triangle],
-        [0.1, courier],
-    ]
-
-
-def last_exercises():
-    base, *higher = (
-        solve_continuous(stats.uniform(50, 100), 1, 1.5, r) for r in (0.95, 0.96, 0.99)
-    )
-    return [0.01, 4 * base["nu"], [plan["K"] - base["K"] for plan in higher], base["K"] / 100]
+    return {
+        "slack and tight": [
+            [0.8, 0.96, 0.04, slack["T"], about(tight["r1"]), pick(tight, "T MC")],
+            [stated("cost", *pick(plan, "Q S K")) for plan in (slack, tight)],
+        ],
+        "the baker": [
+            [stated([0.2, 0.3, 0.3, 0.2]), 0.97, pick(baker, "r1 S"), baker["S0"] - baker["S"]],
+            stated("bake", baker["Q0"], np.mean(nights <= 20), np.mean(nights <= 30)),
+            stated(baker["Q"] - baker["Q0"], math.ceil(baker["Q"])),
+        ],
+        "the laboratory": [
+            [0.98, 0.02, 0.9, 0.1, about(laboratory["r1"]), pick(laboratory, "T nu MC"), table],
+            stated((laboratory["Q"] - 400) / 80, laboratory["Q"]),
+        ],
+        "a triangle": [0.973, 0.027, triangle, stated(1 - triangle["Q"] / 300, triangle["Q"])],
+        "the courier": [0.1, pick(courier, "T r p"), stated("subsidy", courier["subsidy"])],
+    }
 
 
 def test_the_numbers_in_the_prose():
-    parts = (mail_centre, normal_and_discrete, welfare, pencil_exercises, last_exercises)
-    assert chapter.unexplained_numbers([part() for part in parts]) == []
+    groups = the_mail_centre() | {"normal and discrete": normal_and_discrete()} | the_exercises()
+    assert chapter.unexplained_numbers(groups) == []

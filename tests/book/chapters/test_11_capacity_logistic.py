@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, about, stated
 from scipy import integrate, optimize, stats
 
 import relkit as rk
@@ -97,55 +97,61 @@ def test_truncation_makes_marginal_cost_convex_only_at_larger_spreads():
 
 def mail_centre():
     demand = logistic(100, 10)
-    plan = solve(demand, 1, 1.5, 0.95)
-    assert chapter.says(f"overtime on {plan['T']:.0%} of nights")
-    assert chapter.says(f"needed {solve(stats.uniform(50, 100), 1, 1.5, 0.95)['Q']:.0f} sacks")
+    plan, flat = solve(demand, 1, 1.5, 0.95), solve(stats.uniform(50, 100), 1, 1.5, 0.95)
     limit = solve(demand, 1, 1.5, 1 - 1e-8)["MC"]
-    return [1.5, 0.95, 0.05, 0.5, SCALE, plan, limit]
+    told = stated("overtime", "nights", plan["T"]), stated("uniform|chapter 10", flat["Q"])
+    return [1.5, 0.95, 0.05, 0.5, SCALE, plan, about(plan["nu"]), limit, told]
 
 
 def safety_stock():
     standard = logistic(0, 1)
     stock = solve(logistic(100, 10), 1, 1.5, 0.95)["Q"] - 100
-    before, after = (stats.gamma((100 / sd) ** 2, scale=sd**2 / 100).isf(0.45) for sd in (25, 50))
-    assert chapter.says(f"from {before:.2f} to {after:.2f}")
-    return [0.45, standard.isf([0.05, 2 / 3]), stock, before, after]
+    skewed = [stats.gamma((100 / sd) ** 2, scale=sd**2 / 100).isf(0.45) for sd in (25, 50)]
+    return [0.05, 0.45, SCALE, standard.isf([0.05, 2 / 3]), stock, stated("gamma", skewed)]
 
 
 def comparison():
     flat, bell = stats.uniform(50, 100), logistic(100, 25)
     cut, scale = truncated(bell, 50, 150), 25 * SCALE
     booked, root = cut.isf(0.2), critical_ratio(flat, bell)
-    assert chapter.says(f"100 = {flat.isf(0.2):.0f}")
-    assert chapter.says(f"over {math.floor(1 / root)} times")
     working = [bell.sf(150), 1 - 2 * bell.sf(150), bell.sf(booked), (booked - 100) / scale]
-    return [0.2, scale, 4 * scale, working, bell.isf(0.2), booked, flat.std(), cut.std(), root]
+    needs = [stated("uniform", flat.isf(0.2)), bell.isf(0.2), booked]
+    rule = stated("times", root, math.floor(1 / root))
+    return [0.2, scale, 4 * scale, working, needs, flat.std(), cut.std(), rule]
 
 
-def pencil_exercises():
+def the_exercises():
     depot = stats.logistic(500, 40)
     short = depot.expect(lambda x: x - 560, lb=560)
     nines = [solve(logistic(100, 10), 1, 1.5, r)["Q"] for r in (0.9999, 0.99999)]
     ratios, flat, bell = [0.25, 0.75, 0.02], stats.uniform(60, 80), stats.logistic(100, 12)
-    return [
-        [0.98, 0.6, solve(logistic(200, 30), 2, 5, 0.98)],
-        [60 / depot.std(), depot.sf(560), 1 / depot.sf(560), short, 1 - short / 500],
-        [math.exp(1.5), 1 + math.exp(-1.5)],
-        [math.log(10), np.diff(nines)],
-        [ratios, flat.isf(ratios) - bell.isf(ratios), flat.isf(0.02) - 100, bell.isf(0.02)],
-    ]
-
-
-def computer_exercises():
     truth = logistic(100, 25)
     rivals = [stats.norm(100, 25), truth, stats.gamma(16, scale=6.25)]
     needed = solve(truth, 1, 1.5, 0.99)["Q"]
     records = truth.rvs((20_000, 30), random_state=0)
     enough = (records - needed).clip(0).mean(axis=1) >= 0.01 * records.mean(axis=1)
-    assert round(10 * enough.mean()) == 4 and chapter.says("about four plans in ten")
-    return [0.99, 0.999, needed, [solve(d, 1, 1.5, r)["Q"] for d in rivals for r in (0.95, 0.999)]]
+    return {
+        "the call centre": [0.98, 0.02, 0.6, 1.5, SCALE, solve(logistic(200, 30), 2, 5, 0.98)],
+        "the depot": [
+            [1.5, SCALE, 60 / depot.std(), math.exp(1.5), 1 + math.exp(-1.5)],
+            [depot.sf(560), 1 / depot.sf(560), short, 1 - short / 500],
+        ],
+        "another nine": [0.99, 10 * SCALE, math.log(10), np.diff(nines)],
+        "two planners": [
+            [ratios, flat.isf(ratios) - bell.isf(ratios)],
+            [flat.isf(0.02) - 100, bell.isf(0.02)],
+        ],
+        "three distributions": [
+            1.5,
+            [
+                stated(r, [solve(d, 1, 1.5, r)["Q"] for d in rivals], sentence=True)
+                for r in (0.95, 0.999)
+            ],
+        ],
+        "thirty nights": [0.99, 1.5, stated("plans", needed, (about(10 * enough.mean()), 10))],
+    }
 
 
 def test_the_numbers_in_the_prose():
-    parts = (mail_centre, safety_stock, comparison, pencil_exercises, computer_exercises)
-    assert chapter.unexplained_numbers([part() for part in parts]) == []
+    groups = {part.__name__: part() for part in (mail_centre, safety_stock, comparison)}
+    assert chapter.unexplained_numbers(groups | the_exercises()) == []

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, stated
 from like_units import ranked, reliability
 from scipy import optimize
 
@@ -42,11 +42,16 @@ def pricing(hazard, charges, worth, incumbent):
     least = priced.min(axis=1, keepdims=True)
     bound = least.sum() - worth
     return {
-        "working": [hazard, charges, priced, least.sum(), worth, incumbent],
+        "priced": [priced, least.sum(), incumbent],
         "reduced": priced - least,
         "bound": bound,
         "gap": incumbent - bound,
     }
+
+
+def optimum(p, c, budget):
+    best = ranked(p, c, budget)[0]
+    return stated("best|optim", best, reliability(p, best))
 
 
 @pytest.mark.parametrize(
@@ -77,83 +82,82 @@ def test_parameters_that_make_no_problem_are_refused(change, message):
         CHAPTER.run(change)
 
 
-def device_numbers():
+def the_device():
     p, c, budget = DEVICE
-    best = ranked(*DEVICE)[0]
-    hazard, cost, sums = by_hand(p, c, [(2, 1, 3), (1, 1, 3), (1, 2, 2), best])
+    hazard, cost, sums = by_hand(p, c, [(2, 1, 3), (1, 1, 3), (1, 2, 2), ranked(*DEVICE)[0]])
     found = pricing(hazard, 0.09 * cost, 0.09 * budget, sums[0])
     bounds = [linear_relaxation(*DEVICE, fixed=fixed) for fixed in ({}, {1: 1}, {1: 2})]
-    assert CHAPTER.says(f"prove that {best} is best")
     left = (found["reduced"] <= found["gap"]).sum(axis=1).prod()
-    assert CHAPTER.says(f"leaves {left} of the {3**3} designs")
     gains = -np.diff(hazard) / np.diff(cost)
     quick = found["bound"] + found["reduced"][1, 1]
-    chances = [reliability([0.5], [2]), reliability(p, best), math.exp(-found["bound"])]
-    return [p, sums, found, bounds, gains, quick, chances]
+    return {
+        "the menus": [stated(p), reliability([0.5], [2]), stated(*hazard)],
+        "a price": [0.09, hazard, found, math.exp(-found["bound"]), gains, bounds[0]],
+        "reduced costs": [0.09, found, sums, optimum(*DEVICE), stated("designs", left, 3**3)],
+        "branch and bound": [0.09, found, sums, bounds, gains, quick],
+    }
 
 
-def pump_and_valve_numbers():
+def pump_and_valve():
     p = np.array([[0.9, 0.95, 0.99], [0.8, 0.96, 0.98]])
     uses = np.array([[[2, 4, 5], [1, 2, 4]], [[3, 2, 6], [1, 2, 3]]])
     prices, hazard = np.array([0.01, 0.005]), -np.log(p).round(4)
     fits = [(i, j) for i, j in np.ndindex(3, 3) if (uses[:, 0, i] + uses[:, 1, j] <= 7).all()]
     i, j = max(fits, key=lambda pick: p[0, pick[0]] * p[1, pick[1]])
-    assert CHAPTER.says(f"picks P{i + 1} and V{j + 1}")
     charges = np.tensordot(prices, uses, 1)
     found = pricing(hazard, charges, 7 * prices.sum(), hazard[0, i] + hazard[1, j])
-    return [p, prices, 7 * prices, prices * uses[:, 0, 0], found]
+    best = stated(f"P{i + 1} and V{j + 1}")
+    return {
+        "pump and valve": [stated(*p.flat), hazard, best],
+        "two prices": [stated(prices), 7 * prices, 7 * prices.sum(), prices * uses[:, 0, 0]]
+        + [hazard[0, 0], found],
+    }
 
 
-def discarding_numbers():
+def discarding():
     p, c, budget = DISCARDING
     hazard, cost, (incumbent,) = by_hand(p, c, [(1, 2, 1)])
-    best = ranked(*DISCARDING)[0]
-    assert CHAPTER.says(f"So the optimum is {best}")
-    return [p, 0.06, pricing(hazard, 0.06 * cost, 0.06 * budget, incumbent), reliability(p, best)]
+    found = pricing(hazard, 0.06 * cost, 0.06 * budget, incumbent)
+    return [stated(p), 0.06, 0.06 * c[0], hazard, found, optimum(*DISCARDING)]
 
 
-def branching_numbers():
+def branching():
     p, c, _ = BRANCHING
     hazard, cost, sums = by_hand(p, c, [(2, 1, 2), (1, 1, 3)])
     nodes = [{}, {1: 1}, {1: 2}, *({1: 1, 2: m} for m in (1, 2, 3))]
     bounds = [linear_relaxation(*BRANCHING, fixed=fixed) for fixed in nodes]
-    best = ranked(*BRANCHING)[0]
-    assert CHAPTER.says(f"The optimum is {best}")
-    return [p, sums, bounds, -np.diff(hazard) / np.diff(cost), reliability(p, best)]
+    return [stated(p), sums, bounds, -np.diff(hazard) / np.diff(cost), optimum(*BRANCHING)]
 
 
-def computer_numbers():
+def the_solver():
     fyffe = rk.read_parts(rk.sample_file("fyffe"), max_units=8)
     lightest = rk.allocate(fyffe, {"cost": 130}, target=0.98, minimize="weight")
-    assert CHAPTER.says(f"a weight of {lightest.used['weight']}.")
-    assert CHAPTER.says(f"{math.comb(12, 4)} - 1 = {math.comb(12, 4) - 1}")
     stages = [
         rk.Stage("A", 0.5, 2, cold=True),
         rk.Stage("B", 0.7, 3),
         rk.Stage("C", 0.6, 1, needed=2),
     ]
     changed = rk.allocate(stages, {"cost": 20})
-    assert CHAPTER.says(f"The best design is {changed.counts}")
-    return [0.98, 1 - 0.98, changed.reliability]
+    return {
+        "prices to try": [0.3, 0.4],
+        "mixing": stated("parts", math.comb(12, 4) - 1),
+        "the work limit": 20_000,
+        "the lightest design": [0.98, 1 - 0.98, stated("weight", lightest.used["weight"])],
+        "other rules": stated(changed.counts, changed.reliability),
+    }
 
 
 def test_the_numbers_in_the_prose():
-    work_limit = 20_000
-    values = [
-        device_numbers(),
-        pump_and_valve_numbers(),
-        discarding_numbers(),
-        branching_numbers(),
-        computer_numbers(),
-        work_limit,
-    ]
-    assert CHAPTER.unexplained_numbers(values) == []
+    groups = (
+        the_device() | pump_and_valve() | {"discarding": discarding(), "branching": branching()}
+    )
+    assert CHAPTER.unexplained_numbers(groups | the_solver()) == []
 
 
 def test_what_the_prose_says_of_the_outputs():
     ran = CHAPTER.run()
     assert ran["less_work"] < ran["work"] / 10
-    assert len(ran["trace"]) == 7 and CHAPTER.says("Seven nodes")
+    assert stated("nodes", len(ran["trace"]), sentence=True).is_in(CHAPTER.prose)
     for key, quoted in ran["published"].items():
         assert f"{ran['optima'][key].reliability:.{len(quoted) - 2}f}" == quoted
     means = {name: failures.mean() for name, failures in ran["failures"].items()}

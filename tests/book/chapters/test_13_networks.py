@@ -6,7 +6,7 @@ from itertools import combinations, product
 import networkx as nx
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, stated
 
 import relkit as rk
 
@@ -106,32 +106,40 @@ def test_parameters_that_make_no_problem_are_refused(change, message):
         CHAPTER.run(change)
 
 
-def reliability_numbers():
+def the_bridge():
     by_paths, by_cuts = terms(PATHS, P), terms(cuts_of(PATHS), failing(P))
-    assert CHAPTER.says(" + ".join(sorted(cuts_of(PATHS), key=lambda cut: (len(cut), cut))))
-    sums = [sum(row) for row in by_paths + by_cuts]
     factored = [exact(PATHS, P, E=1), exact(PATHS, P, E=0), exact(PATHS, P), 1 - exact(PATHS, P)]
-    lower = sum(by_cuts[0]) - sum(by_cuts[1])
-    return [P, failing(P), factored, by_paths, by_cuts, sums, lower, bounds(PATHS, P)]
+    first, second = map(sum, by_cuts[:2])
+    holds, breaks, *limits = bounds(PATHS, P)
+    cuts = " \\+ ".join(sorted(cuts_of(PATHS), key=lambda cut: (len(cut), cut)))
+    return {
+        "the data": [stated(*((P[i], 1 - P[i], C[i]) for i in P)), stated(cuts)],
+        "factoring": [P["E"], 1 - P["E"], holds, breaks, factored],
+        "inclusion-exclusion": [by_paths, [sum(row) for row in by_paths], exact(PATHS, P)],
+        "bounds": [by_cuts[0], first, second, first - second, holds, breaks, limits, factored],
+    }
 
 
-def importance_numbers():
+def importance():
     failure = 1 - exact(PATHS, P)
-    given = [exact(PATHS, P, A=a, E=e) for a in (0, 1) for e in (0, 1, P["E"])]
+    given = [exact(PATHS, P, A=a, E=e) for a in (0, 1, P["A"]) for e in (0, 1, P["E"])]
     critical = [chance(lambda up, s=s: up - {"E"} == set(s), P) for s in ("AD", "BC")]
     doubled = with_units(P, (2, 1, 1, 1, 1))
     gains = [exact(PATHS, better) - exact(PATHS, P) for better in (doubled, P | {"A": 1})]
-    rare = sum(terms(["AB", "ADE"], failing(P))[0])
+    cut_terms = terms(["AB", "ADE"], failing(P))
     ranks = {i: importances(PATHS, P, i) for i in P}
     birnbaum = sorted(P, key=lambda i: -ranks[i][0])
     fussell_vesely = sorted(P, key=lambda i: -ranks[i][1])
     assert birnbaum[-1] == fussell_vesely[-1] == "E"
     assert birnbaum[2] == "D" and set(fussell_vesely[:2]) == {"C", "D"}
-    shares = [rare / failure, gains[1] / failure]
-    return [given, critical, doubled, doubled["A"] - P["A"], gains, rare, shares, ranks]
+    return [
+        [P["E"], 1 - P["E"], given, critical, P["A"], doubled["A"], doubled["A"] - P["A"], gains],
+        [cut_terms, failure, sum(cut_terms[0]) / failure, gains[1] / failure],
+        [ranks["A"], ranks["E"][0]],
+    ]
 
 
-def design_numbers():
+def the_design():
     half = dict.fromkeys(P, 0.5)
     designs = [with_units(half, (*early, 2, 1, 1)) for early in [(2, 1), (1, 2)]]
     factored = [exact(PATHS, design, E=e) for design in designs for e in (0, 0.5, 1)]
@@ -141,40 +149,13 @@ def design_numbers():
     values = {fed: [exact(PATHS, end, A=fed[0], B=fed[1]) for end in endings] for fed in states}
     bound = sum(states[fed] * max(values[fed]) for fed in states)
     best, _ = brute_force(PATHS, P, C, 18, range(1, 5))
-    assert CHAPTER.says(f"for the budget: {best}")
-    return [factored, states, values, bound]
+    return {
+        "stage by stage": [a, b, factored, states, 0.9],
+        "hindsight": [a, b, 1 - a, states, values, bound, factored, stated("best|optim", best)],
+    }
 
 
-def pencil_exercise_numbers():
-    p = {"A": 0.8, "B": 0.8, "C": 0.9, "D": 0.9, "E": 0.7}
-    tanks = [exact(["AC", "BD", "CE", "DE"], p, E=e) for e in (0, 0.7, 1)]
-
-    p, paths = {"A": 0.9, "B": 0.8, "C": 0.7, "D": 0.6}, ["AB", "AC", "CD"]
-    products = terms(paths, p) + terms(cuts_of(paths), failing(p))
-    three_paths = [products, [sum(row) for row in products], exact(paths, p), 1 - exact(paths, p)]
-
-    p = dict.fromkeys(P, 0.9)
-    cut_terms = terms(cuts_of(PATHS), failing(p))[0]
-    alike = [bounds(PATHS, p), cut_terms, sum(cut_terms), exact(PATHS, p), 1 - exact(PATHS, p)]
-    one_way = [exact(PATHS[:3], p, A=a) for a in (0, 0.9, 1)]
-
-    p, paths = {"A": 0.98, "B": 0.8, "C": 0.7}, ["AB", "AC"]
-    fans = [p, failing(p), exact(paths, p), 1 - exact(paths, p)]
-    for i in p:
-        gain = exact(paths, p, **{i: 1 - (1 - p[i]) ** 2}) - exact(paths, p)
-        fans += [importances(paths, p, i), exact(paths, p, **{i: 0}), gain]
-    return [tanks, 1 - 0.8 * 0.9, three_paths, alike, one_way, fans]
-
-
-def computer_exercise_numbers():
-    routers = rk.Network.from_graph(nx.grid_2d_graph(3, 3), (0, 0), (2, 2), 0.9, parts_on="nodes")
-    assert {len(cut) for cut in routers.cut_sets() if (1, 1) in cut} == {3}
-    sparse, reliability = brute_force(PATHS, P, C, 12, range(5))
-    assert CHAPTER.says(f"The design {sparse} has")
-    return [routers.importance(), reliability, brute_force(PATHS, P, C, 12, range(1, 5))[1]]
-
-
-def real_network_numbers():
+def real_networks():
     supply = exact(["x", "yz"], {"x": 0.8, "y": 0.9, "z": 0.9})
     by_terminals = [
         connected(LINKS, P | {"E": e}, nodes) for nodes in ("sta", "stab") for e in (0, 0.9, 1)
@@ -182,21 +163,53 @@ def real_network_numbers():
     ring = [math.prod(P[i] for i in "ABCD"), sum(1 / P[i] - 1 for i in "ABCD")]
     b_cut_off = chance(lambda up: up - {"E"} == {"A", "C"}, P)
     junctions = exact(["AaC", "BbD", "AaEbD", "BbEaC"], P | {"a": 0.95, "b": 0.95})
+    reduced = [stated(0.8, 0.9), 0.2, 0.9**2, supply, exact(PATHS, P), supply * exact(PATHS, P)]
+    return [reduced, 0.1, by_terminals, ring, b_cut_off, 0.95, 0.05, terms(PATHS[:2], P), junctions]
+
+
+def pencil_exercises():
+    p = {"A": 0.8, "B": 0.8, "C": 0.9, "D": 0.9, "E": 0.7}
+    tanks = [exact(["AC", "BD", "CE", "DE"], p, E=e) for e in (0, 0.7, 1)]
+    tanks += [stated(*set(p.values())), 0.1, 0.3, 0.8 * 0.9, 1 - 0.8 * 0.9]
+
+    p, paths = {"A": 0.9, "B": 0.8, "C": 0.7, "D": 0.6}, ["AB", "AC", "CD"]
+    products = terms(paths, p) + terms(cuts_of(paths), failing(p))
+    three = [stated(p), products, map(sum, products), exact(paths, p), 1 - exact(paths, p)]
+
+    p = dict.fromkeys(P, 0.9)
+    cut_terms, failure = terms(cuts_of(PATHS), failing(p))[0], 1 - exact(PATHS, p)
+    assert sum(cut_terms) < 1.03 * failure
+    alike = [0.9, 0.03, bounds(PATHS, p), cut_terms, sum(cut_terms), 1 - failure, failure]
+    one_way = [0.9, 0.1, 1 - 0.1**2, [exact(PATHS[:3], p, A=a) for a in (0, 0.9, 1)]]
+
+    p, paths = {"A": 0.98, "B": 0.8, "C": 0.7}, ["AB", "AC"]
+    fans = [stated(*p.values()), 0.02, 0.2 * 0.3, exact(paths, p), 1 - exact(paths, p)]
+    for i in p:
+        gain = exact(paths, p, **{i: 1 - (1 - p[i]) ** 2}) - exact(paths, p)
+        fans += [importances(paths, p, i), exact(paths, p, **{i: 0}), gain]
+
     rings = [
         connected(dict(enumerate(links)), dict.fromkeys(range(len(links)), 0.9), "".join(links))
         for links in map(str.split, ["ab bc ca", "ab bc ca cd de ec", "ab bc cd de ea"])
     ]
-    reduced = [0.9**2, supply, supply * exact(PATHS, P)]
-    return [reduced, by_terminals, ring, b_cut_off, 0.95, 0.05, junctions, rings, 0.9**3, 0.9**5]
+    return {
+        "the tanks": tanks,
+        "three paths": three,
+        "like parts": alike,
+        "the fans": fans,
+        "one way": one_way,
+        "the rings": [0.9, 0.9**3, 0.9**5, rings],
+    }
+
+
+def computer_exercises():
+    routers = rk.Network.from_graph(nx.grid_2d_graph(3, 3), (0, 0), (2, 2), 0.9, parts_on="nodes")
+    assert {len(cut) for cut in routers.cut_sets() if (1, 1) in cut} == {3}
+    sparse, full = (brute_force(PATHS, P, C, 12, range(least, 5)) for least in (0, 1))
+    return {"routers": [0.9, routers.importance()], "links left out": [stated(*sparse), full[1]]}
 
 
 def test_the_numbers_in_the_prose():
-    values = [
-        reliability_numbers(),
-        importance_numbers(),
-        design_numbers(),
-        real_network_numbers(),
-        pencil_exercise_numbers(),
-        computer_exercise_numbers(),
-    ]
-    assert CHAPTER.unexplained_numbers(values) == []
+    groups = the_bridge() | {"importance": importance(), "real networks": real_networks()}
+    groups |= the_design() | pencil_exercises() | computer_exercises()
+    assert CHAPTER.unexplained_numbers(groups) == []

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from chapter import BOOK, Chapter
+from chapter import BOOK, Chapter, about, stated
 
 import relkit as rk
 
@@ -17,6 +17,7 @@ chapter = Chapter(14)
 STATION = rk.read_parts(rk.sample_file("pump-station"))
 LIVES = np.array([25_000, 500_000, 8760, 20_000, 12_500, 62_500])
 RATES = 1e6 * np.array([1, 12, 1, 1, 1, 1]) / LIVES
+LOG_UNIFORM_MEAN = (2 - 1 / 2) / (2 * math.log(2))
 LESS_OF_EVERYTHING = """
 limits = {"cost": 41_000, "space": 18}
 damage, seasons, factor = 90_000, 7, 3
@@ -120,97 +121,116 @@ def test_the_commands_work_from_the_root(given, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == {"design.csv", "design.svg"}
 
 
-def test_the_old_station_in_the_prose(given):
+def the_old_station(given):
     assert rk.sample_file("old-station").read_text() in chapter.prose
     assert list(given["now"].shares.values()) == pytest.approx(sorted(RATES / RATES.sum())[::-1])
     assert given["now"].mttf == pytest.approx(1e6 / RATES.sum())
-    assert chapter.says(f"or {RATES.max() / RATES.sum():.0%}.")
-    assert chapter.says(f"Two stages cause {np.sort(RATES)[-2:].sum() / RATES.sum():.0%}")
-    bought = {units.stage: units.count for units in given["patched"].units}
+    patched = given["patched"]
+    bought = {units.stage: units.count for units in patched.units}
     assert (bought["Float switch"], bought["Pump"]) == (3, 1)
+    failures_a_season, switch = RATES.sum() * 2000 / 1e6, math.exp(-2000 / 8760)
+    today, shares = math.exp(-failures_a_season), np.sort(RATES) / RATES.sum()
+    return {
+        "the budget": given["limits"],
+        "the list": [LIVES, 17.3, 0.04, 0.1, 7.58, 2.2, 7.5, 1.5],
+        "parts count": [
+            [20_000, 2000, 8760, 2000 / 20_000, math.exp(-2000 / 20_000)],
+            [RATES, RATES.sum(), 1e6 / RATES.sum(), failures_a_season, today],
+        ],
+        "the weak link": [
+            [RATES.max(), RATES.sum(), stated("switch", shares[-1]), shares[-2:].sum()],
+            [today, switch, 1 - switch, today / switch - today],
+        ],
+        "the patch": [patched.reliability, patched.used["cost"] - given["now"].design.used["cost"]],
+    }
 
 
-def test_the_designs_and_rankings_in_the_prose(given):
+def the_new_station(given):
+    best, frontier, at = (given[k] for k in ("best", "frontier", "at"))
     corner = rk.allocate(STATION[1:3], {"cost": 22_000, "space": 9})
     bought = [(units.part, units.count) for units in corner.units]
     assert bought == [("raked screen", 1), ("standard", 2)]
-    assert chapter.says(f"The product is {corner.reliability:.3f}.\n\nThe last is best.")
-
-    each = failures(given["best"])
-    assert chapter.says("{:.0f}, {:.0f}, {:.0f}, {:.0f}, {:.0f} and {:.0f}".format(*1e6 * each))
-    assert chapter.says(f"or {each[2] / each.sum():.0%}")
+    pumps, screens = [0.85, 0.94, 1 - 0.15**2], [1 - 0.03**2, 1 - 0.1 * 0.03, 0.97]
+    each = failures(best)
+    near = np.array([(d.used["cost"], d.unreliability) for d in frontier[at - 1 : at + 2]])
+    steps = np.diff(near, axis=0)
+    saving = given["total"](best) - given["total"](given["thriftiest"])
     assert given["ranked"][::-1][:2] == ["Pump", "Screen"] and given["ranked"][0] == "Level sensor"
-    saving = given["total"](given["best"]) - given["total"](given["thriftiest"])
-    assert chapter.says(f"about {round(saving, -2):.0f} dollars")
     assert np.median(given["regret"]) < np.median(given["ours"]) / 4
+    two, one = np.array([0.15, 0.3]) ** 2, 0.06
+    feeds = 0.97 * (1 - 0.07**3)
+    return {
+        "the optimum": [
+            [22_000, 2200, 22_000 - np.array([7500, 13_000, 2 * 7500]), 0.03, 0.1, 0.15, one],
+            [pumps, screens, np.multiply(pumps, screens), stated("standard", corner.reliability)],
+            [each[2], each.sum(), best.unreliability, stated(1e6 * each, each[2] / each.sum())],
+        ],
+        "more money": [
+            [given["damage"], near, steps, steps[:, 0] / steps[:, 1] / 1e6],
+            stated("sav", round(saving, -2)),
+        ],
+        "doubts": [
+            [best.reliability, each[2], 1 - each[2], 8 * each[2], 1 - 8 * each[2]],
+            [1 - np.array(given["swings"]["Pump"]), 2 - 1 / 2, math.log(4), LOG_UNIFORM_MEAN],
+            [math.log2(1.5), about((1 - math.log2(1.5)) / 2), 0.15, 0.3, two, one, abs(two - one)],
+            [about(given["low"]), given["high"], given["our_failure"](given["harsh"])],
+        ],
+        "a common cause": [
+            [0.03, 0.97, 0.07, feeds],
+            [best.reliability, feeds * best.reliability / (1 - each[0])],
+        ],
+    }
 
 
-def test_the_designs_in_the_solutions(given):
-    server = rk.allocate(given["server"], target=0.95)
-    assert server.counts == (3, 2, 5) and chapter.says(f"and costs {server.used['cost']}.")
-    assert max(given["stormy"], key=given["stormy"].get) == (1, 1)
+def pencil_exercises(given):
+    board = np.array([60 * 20, 3 * 300, 1e9 / (40 * 8760)])
+    lives = np.exp(-3 / np.array([12, 20, 6]))
+    server = 1 - (1 - lives) ** [2, 1, 2]
+    chance = np.array(given["chance"])
+    pairs = [(0.01, 0.2), (0.04, 0.2), (0.02, 0.1), (0.02, 0.4)]
     regrets = given["percent"] - given["percent"].min(axis=0)
-    assert all(chapter.says("{}, {} and {}".format(*row)) for row in regrets)
+    return {
+        "the board": [
+            [40 * 8760, 1e9 / 8760 / board.sum(), math.exp(-5 * 8760e-9 * board.sum())],
+            board / board.sum(),
+        ],
+        "the server": [
+            [0.85, lives, 1 - lives, server, server.prod(), server.prod() / server],
+            server.prod() / server - server.prod(),
+        ],
+        "four designs": [
+            [stated(chance), np.diff(chance), chance[0] - chance[2]],
+            given["outlay"] + 150 * chance,
+        ],
+        "two swings": [
+            [0.02, 0.2, 0.2**3],
+            [(1 - a, 1 - b**3, 1 - (1 - a) * (1 - b**3)) for a, b in pairs],
+        ],
+        "regrets": [stated(*given["percent"] / 100), stated("regret", *regrets)],
+        "one supplier": [(2**3 - 2**-3) / (6 * math.log(2)), LOG_UNIFORM_MEAN**3],
+    }
+
+
+def computer_exercises(given):
+    best, server = given["best"], rk.allocate(given["server"], target=0.95)
+    fails = (1 - np.exp(-3 / np.array([12, 20, 6]))) ** server.counts
+    assert max(given["stormy"], key=given["stormy"].get) == (1, 1)
+    rest = best.reliability / (1 - failures(best)[0])
+    return {
+        "one make": [
+            [best.unreliability, rk.allocate(STATION, given["limits"], mixing=False).unreliability],
+            [0.99, 0.01, next(d.used["cost"] for d in given["frontier"] if d.reliability >= 0.99)],
+        ],
+        "a target": [0.95, 0.05, stated(server.counts, server.used["cost"], fails), fails.sum()],
+        "a storm": [
+            [0.03, 0.97, 0.07, max(given["stormy"].values()), rest * 0.97 * (1 - 0.07**3)],
+            rest * (1 - (1 - 0.97 * 0.93) * 0.04),
+            rk.evaluate(STATION, [(1, 1), *best.part_counts[1:]]).used["cost"],
+        ],
+    }
 
 
 def test_the_numbers_in_the_prose(given):
-    best, patched, frontier, at = (given[k] for k in ("best", "patched", "frontier", "at"))
-    failures_a_season, switch = RATES.sum() * 2000 / 1e6, math.exp(-2000 / 8760)
-    today = math.exp(-failures_a_season)
-    board = np.array([60 * 20, 3 * 300, 1e9 / (40 * 8760)])
-    each, limits = failures(best), given["limits"]
-    near = np.array([(d.used["cost"], d.unreliability) for d in frontier[at - 1 : at + 2]])
-    steps = np.diff(near, axis=0)
-    pumps, screens = [0.85, 0.94, 1 - 0.15**2], [1 - 0.03**2, 1 - 0.1 * 0.03, 0.97]
-    two, one = np.array([0.15, 0.3]) ** 2, 0.06
-    feeds = 0.97 * (1 - 0.07**3)
-    rest = best.reliability / (1 - each[0])
-    lives = np.exp(-3 / np.array([12, 20, 6]))
-    server = 1 - (1 - lives) ** [2, 1, 2]
-    cheap_server = (1 - lives) ** [3, 2, 5]
-    pairs = [(0.01, 0.2), (0.04, 0.2), (0.02, 0.1), (0.02, 0.4), (0.02, 0.2)]
-    mean = (2 - 1 / 2) / (2 * math.log(2))
-    values = {
-        "parts": [
-            (part.reliability, 1 - part.reliability, part.use("cost", 1))
-            for stage in STATION
-            for part in stage.parts
-        ],
-        "given": [limits, given["damage"], 20_000, 2000, 22_000, 0.3, 0.99, 0.01],
-        "a life": math.exp(-2000 / 20_000),
-        "the list": [LIVES, 17.3, 0.04, 7.58, 2.2, 7.5, 1.5],
-        "parts count": [RATES, RATES.sum(), 1e6 / RATES.sum(), failures_a_season, today],
-        "gain": [switch, 1 - switch, today / switch - today],
-        "patch": [patched.reliability, patched.used["cost"] - given["now"].design.used["cost"]],
-        "14.1": [40 * 8760, 1e9 / 8760 / board.sum(), math.exp(-5 * 8760e-9 * board.sum())],
-        "14.1, shares": board / board.sum(),
-        "corner": [pumps, screens, np.multiply(pumps, screens)],
-        "corner, money left": 22_000 - np.array([7500, 13_000, 2 * 7500]),
-        "best": [best.reliability, each, 1 - each, each.sum()],
-        "steps": [near, steps, steps[:, 0] / steps[:, 1] / 1e6],
-        "one at a time": [8 * each[2], 1 - 8 * each[2], 1 - np.array(given["swings"]["Pump"])],
-        "log-uniform": [2 - 1 / 2, math.log(4), mean, math.log2(1.5), (1 - math.log2(1.5)) / 2],
-        "regret": [two, two - one],
-        "all at once": [given["low"], given["high"], given["our_failure"](given["harsh"])],
-        "common cause": [feeds, feeds * rest],
-        "14.2": [lives, 1 - lives, server, server.prod(), server.prod() / server],
-        "14.2, gains": server.prod() / server - server.prod(),
-        "14.3": [
-            given["chance"],
-            np.diff(given["chance"]),
-            given["outlay"] + 150 * given["chance"],
-        ],
-        "14.4": [(1 - a, b**3, 1 - b**3, 1 - (1 - a) * (1 - b**3)) for a, b in pairs],
-        "14.6": [
-            rk.allocate(STATION, limits, mixing=False).unreliability,
-            next(d.used["cost"] for d in frontier if d.reliability >= 0.99),
-        ],
-        "14.7": [cheap_server, cheap_server.sum()],
-        "14.8": [
-            max(given["stormy"].values()),
-            rest * (1 - (1 - 0.97 * 0.93) * 0.04),
-            rk.evaluate(STATION, [(1, 1), *best.part_counts[1:]]).used,
-        ],
-        "14.9": [(2**3 - 2**-3) / (6 * math.log(2)), mean**3],
-    }
-    assert chapter.unexplained_numbers(values) == []
+    groups = the_old_station(given) | the_new_station(given)
+    groups |= pencil_exercises(given) | computer_exercises(given)
+    assert chapter.unexplained_numbers(groups) == []

@@ -5,7 +5,7 @@ from math import exp, log, sqrt
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, about, stated
 from scipy import optimize, stats
 
 CHAPTER = Chapter(15)
@@ -191,83 +191,90 @@ def test_the_fits_match_the_reference_values(ran):
         assert ran["fits"][name] == pytest.approx(values, rel=6e-6)
 
 
-def check(heading, *values):
-    assert CHAPTER.section(heading).unexplained_numbers(values) == []
-
-
-def test_the_constant_hazard():
+def the_constant_hazard():
     total = sum(FAILED + RUNNING)
     low, high = poisson_limits(6, total, 0.9)
-    check("## A constant hazard", total / 6, 2 * total / low, 2 * total / high, log(10))
-    assert CHAPTER.says(f"$T = {total}$") and CHAPTER.says(f"= {low:.0f}$ and")
-    assert CHAPTER.says(f"= {high:.0f}$ hours")
-    assert CHAPTER.says(f"about {round(11000 / log(10), -1):.0f} hours")
+    return [
+        [0.9, 0.95, stated(total, total / 6)],
+        [stated(2 * total / low, low, 2 * total / high, high)],
+        stated(log(10), round(11000 / log(10), -1)),
+    ]
 
 
-def test_the_probability_plot():
+def the_probability_plot():
     ranks = mean_ranks([200, 500, 800], [300, 900])
     positions, y = plotted(ranks, 5)
     slope = (y[2] - y[0]) / log(4)
     small = [ranks, 6 - ranks, positions, y, np.log([200, 500, 800, 4]), y[2] - y[0], slope]
     _, pumps = plotted([1, 6], 10)
     pumps = [pumps, np.log([410, 1050]), np.diff(pumps) / log(1050 / 410)]
-    check("## Is the hazard constant?", 0.3, 0.4, small, y[2] / slope, pumps)
-    assert CHAPTER.says(f"about {round(800 * exp(-y[2] / slope), -1):.0f} hours")
+    scale = stated(about(y[2] / slope), round(800 * exp(-y[2] / slope), -1))
+    return [stated(0.3, 0.4), small, scale, pumps]
 
 
-def test_the_weibull_fit():
+def the_weibull_fit():
     ages, shapes = np.array(FAILED + RUNNING) / 1000, np.array([2.5, 3])
     powers = ages ** shapes[:, None]
     sums, weighted, right = powers.sum(axis=1), powers @ np.log(ages), np.log(ages[:6]).mean()
     left = weighted / sums - 1 / shapes
     by_hand = [shapes, sums, weighted, left, right, left[1] - right, np.diff(left)]
     best, dropped = fit(FAILED, RUNNING), fit(FAILED, [])
-    root = np.interp(right, left, shapes)
-    check("## Fitting the", by_hand, root, best, best[1] / 1000, weibull(*best).cdf(500))
-    assert CHAPTER.says(f"falls to {dropped[1]:.0f} hours")
-    assert CHAPTER.says(f"only {weibull(*dropped).sf(1100):.0%} of pumps")
+    return [
+        [by_hand, np.interp(right, left, shapes), best[1] / 1000, weibull(*best).cdf(500), 4 / 10],
+        [stated(*best), stated("drop", dropped[1], about(weibull(*dropped).sf(1100)))],
+    ]
 
 
-def test_the_design_and_the_decision(ran):
+def the_design_and_the_decision(ran):
     qs = interval(FAILED, RUNNING, 500, 0.9)
-    check("## How sure is the fit?", qs, stats.norm.ppf(0.95) ** 2 / 2)
     assert 0.86 < ran["covered"] < 0.9
-
     found = regrets(qs)
     best = min(found, key=lambda design: found[design][1])
     safest = min(found, key=lambda design: found[design].max())
-    assert CHAPTER.says(f"two controllers, or ${best}$") and CHAPTER.says(f"design is ${safest}$")
     assert failure(best, 0.1) == pytest.approx(failure(safest, 0.1))
-    chances = [[failure(design, q) for q in qs] for design in (best, safest)]
-    stages = 1 - np.array([0.1**3, 0.1**2, 0.05**2])
-    check("## Does the design change?", qs, 0.1, stages, chances, found[best], found[safest])
-
+    rows = [(q, [(failure(m, q), found[m][k]) for m in (best, safest)]) for k, q in enumerate(qs)]
     regret = found[safest].max()
     third_valve = [failure(safest, q) - failure((3, 3, 2), q) for q in qs]
     assert {round(gain, 3) for gain in third_valve} == {0.009}
-    check("## The decision", regret, 1000 * regret, chances[1], third_valve)
-    assert CHAPTER.says(f"passed about {round(20 / regret, -2):.0f}")
     highs = [ran["failure_interval"](FAILED * n, RUNNING * n, 500, 0.9)[1] for n in (20, 128)]
-    assert highs[0] > 0.1 > highs[1] and CHAPTER.says("hundreds of pumps")
+    assert highs[0] > 0.1 > highs[1]  # so it would take hundreds of pumps to settle the choice
+    return {
+        "the interval": [0.9, qs, stats.norm.ppf(0.95) ** 2 / 2],
+        "the design": [
+            [0.1, 1 - np.array([0.1**3, 0.1**2, 0.05**2]), stated((best, safest), *rows)],
+            stated("minimax", safest, sentence=True),
+        ],
+        "the decision": [
+            [regret, 1000 * regret, stated("buy", safest, *(failure(safest, q) for q in qs[1:]))],
+            stated("test", round(20 / regret, -2), about(third_valve[0])),
+        ],
+    }
 
 
-def test_the_exercises():
+def the_exercises():
     low, high = poisson_limits(3, 12800, 0.9)
-    supplies = [exp(-300 / 12800), 25600 / low, 25600 / high]
-    assert CHAPTER.says(f"about {round(low, -1):.0f} and {round(high, -2):.0f} hours")
     ranks = mean_ranks([150, 400, 600], [100, 250, 700])
     positions, y = plotted(ranks, 6)
-    bearings = [ranks, 7 - ranks, positions, y, y[2] - y[0], (y[2] - y[0]) / log(4)]
     ends = np.array([[failure(m, q, [(0.1, 1)]) for q in (0.05, 0.2)] for m in [(2, 1), (1, 2)]])
     lost = ends - ends.min(axis=0)
-    choice = [0.05, 0.2, 0.1, 0.9, 0.99, ends, lost, 400 * lost]
     families = stats.weibull_min, stats.lognorm
     fits = [(family, *fit(FAILED, RUNNING, family)) for family in families]
     lives = [family(shape, scale=scale) for family, shape, scale in fits]
-    rivals = [(log_lik(life, FAILED, RUNNING), life.cdf(500)) for life in lives]
     assert lives[0].cdf(100) > 1000 * lives[1].cdf(100)
-    no_failures = [sqrt(0.1), log(0.1) / log(0.99), 0.1 ** (0.5 / 29)]
-    values = [supplies, bearings, sqrt(50), choice, rivals, no_failures]
-    exercises = CHAPTER.section("## Exercises")
-    exercises.prose = CHAPTER.prose.split("## Exercises")[1]
-    assert exercises.unexplained_numbers(values) == []
+    limits = stated("limits|interval", round(low, -1), round(high, -2))
+    return {
+        "power supplies": [0.9, exp(-300 / 12800), 25600 / low, 25600 / high, limits],
+        "no failures": [0.9, sqrt(0.1)],
+        "bearings": [ranks, 7 - ranks, positions, y, y[2] - y[0], (y[2] - y[0]) / log(4)],
+        "seals": [0.1, 0.9, sqrt(50)],
+        "a choice": [stated(0.05, 0.2, 0.1), 0.9, 0.99, ends, lost, 400 * lost],
+        "a rival": [(log_lik(life, FAILED, RUNNING), life.cdf(500)) for life in lives],
+        "a known shape": [0.99, 0.9, log(0.1) / log(0.99), 0.1 ** (0.5 / 29)],
+    }
+
+
+def test_the_numbers_in_the_prose(ran):
+    parts = the_constant_hazard, the_probability_plot, the_weibull_fit
+    groups = {"the data": stated(*OTHERS)} | {part.__name__: part() for part in parts}
+    groups |= the_design_and_the_decision(ran) | the_exercises()
+    assert CHAPTER.unexplained_numbers(groups) == []

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, about, stated
 from scipy import integrate, linalg, optimize, stats
 
 CHAPTER = Chapter(16)
@@ -181,31 +181,8 @@ def test_what_the_prose_says_of_the_simulation():
     ]
     for formula, simulated, _ in rows:
         assert simulated == pytest.approx(formula, rel=0.03)
-    assert rows[0][2] < rows[0][0] * 2 / 3 and CHAPTER.says("by more than a third")
+    assert rows[0][2] < rows[0][0] * 2 / 3
     assert rows[-1][2] == pytest.approx(rows[-1][0], rel=0.03)
-
-
-def named(counts):
-    return "{} pumps, {} filters and {} dosers".format(*counts)
-
-
-def test_the_designs_in_the_prose():
-    ranked = plans(WORKS, 0.999, 15, 40, ["pumps", "filters"])
-    (total, _, counts, crews), (alone, _, many, unhired), (sunk, _, fewer, _) = ranked[:3]
-    assert (crews, unhired, fewer[:2]) == ((1, 2, 1), (1, 1, 1), (1, 5))
-    assert first_given()["best"].counts == counts
-    assert CHAPTER.says(f"So the best is {named(many)}.")
-    assert CHAPTER.says(f"Buy {named(counts)}, and hire a second crew for the filters.")
-    assert CHAPTER.says(f"costs {total} thousand dollars a year, which is {alone - total} less")
-    assert CHAPTER.says(f"The total of {total} beats {alone}.")
-    assert CHAPTER.says(f"with the borehole the bill is {sunk}")
-    assert CHAPTER.says(f"less than ${alone} - {total - 15} = {alone - total + 15}$")
-    assert CHAPTER.says(f"would win if it cost less than {total - (sunk - 40)}.")
-
-    two, three, four = (cheapest(WORKS, (1, r, 1), 0.9999) for r in (2, 3, 4))
-    assert two[2][1] - 1 == three[2][1] == four[2][1]
-    assert CHAPTER.says(f"the best is {named(two[2])}, for ${two[0]} + 15 = {two[0] + 15}$")
-    assert CHAPTER.says(f"costs {two[0] + 15 - total} more than before")
 
 
 def down_with_fixed_repairs(job, units):
@@ -222,106 +199,128 @@ def down_with_fixed_repairs(job, units):
     return lost / (job.mttr + idle)
 
 
-def test_fixed_repairs_would_save_the_second_crew():
+def test_the_simulation_of_fixed_repairs():
     low, high = map(float, first_given()["simulated"][0][3].split(" to "))
     assert down_with_fixed_repairs(FILTERS, 3) == pytest.approx((low + high) / 2, rel=0.03)
-    filters = down_with_fixed_repairs(FILTERS, 6)
-    assert CHAPTER.says(f"down for about {YEAR * filters:.0f} hours a year")
-    assert filters + down(PUMPS, 2) + down(DOSERS, 2) < 0.001
-
-
-def test_the_whole_numbers_in_the_prose():
-    now, crew, unit = (round(YEAR * down(FILTERS, *x)) for x in [(3, 1), (3, 2), (4, 1)])
-    assert CHAPTER.says(f"down for {now} hours a year. A second crew cuts that to {crew},")
-    assert CHAPTER.says(f"a fourth filter cuts it to {unit},")
-    assert CHAPTER.says(f"$T = {times_to_outage(FILTERS, 3, 2)[0]:.0f}$ hours")
-    assert CHAPTER.says(f"once in {1 / (YEAR * frequency(DOSERS, 2)):.0f} years")
-    assert min(down(PUMPS, 1), down(DOSERS, 1), down(FILTERS, 9)) > 0.001
 
 
 def one_unit(job, *times):
     matrix, U = generator(job, 1, 1), down(job, 1)
-    return [matrix, U, 1 - U, YEAR * U, [linalg.expm(matrix * t)[0, 0] for t in times]]
+    return [matrix, 1 - U, YEAR * U, [linalg.expm(matrix * t)[0, 0] for t in times]]
 
 
-def working(job, units, crews=1, last=None):
-    """What a student writes down: rates, weights, probabilities, U and the times."""
+def chain(job, units, crews=1, last=None):
+    """What a student writes down: for each state, its two rates, its weight and its chance."""
     matrix = generator(job, units, crews, last)
-    pi, first = steady(matrix), units - job.needed + 1
-    weights, times = pi / pi[0], times_to_outage(job, units, crews)
-    steps = -np.diff([*times, 0])
-    sums = [weights.sum(), weights[first:].sum(), pi[first:].sum()]
-    return [matrix, pi, weights, sums, times, steps, steps / job.mttr]
+    pi = steady(matrix)
+    return np.transpose([[*matrix.diagonal(1), 0], [0, *matrix.diagonal(-1)], pi / pi[0], pi])
 
 
-def the_stage():
-    omega = frequency(FILTERS, 3, 2)
-    outages = [omega, YEAR * omega, down(FILTERS, 3, 2) / omega]
+def shares(job, *arguments):
+    """The weight of the down states, that of all the states, and U."""
+    weights = chain(job, *arguments)[:, 2]
+    lost = weights[arguments[0] - job.needed + 1 :].sum()
+    return lost, weights.sum(), lost / weights.sum()
+
+
+def steps(job, units, crews):
+    times = times_to_outage(job, units, crews)
+    each = -np.diff([*times, 0])
+    return [each, each[0] / job.mttr, stated(times[0])]
+
+
+def the_formulas():
+    omega, filters = frequency(FILTERS, 3, 2), chain(FILTERS, 3, 2)
+    balance = zip(filters[:-1, 0], filters[1:, 1])
     pairs = [down(PUMPS, 2, 1), down(PUMPS, 2, 2), down(PUMPS._replace(cold=True), 2)]
-    return [working(FILTERS, 3, 2), outages, pairs]
-
-
-def the_first_outage():
     kinds = PUMPS, PUMPS._replace(cold=True), PUMPS._replace(mttr=inf)
-    fixed = 1000 + 1000 / (1 - exp(-10 / 1000))
-    return [working(FILTERS, 3, 2), [times_to_outage(job, 2)[0] for job in kinds], fixed]
-
-
-def the_floor():
-    return [down(FILTERS, 80), YEAR * down(FILTERS, 80), down(FILTERS, 80, 2)]
+    return {
+        "the target": [stated(0.999), 0.95],
+        "one unit": [YEAR, YEAR * 0.001, one_unit(PUMPS, 10, 50)],
+        "a stage": [
+            [stated((0.01, 0.1), balance, *filters), shares(FILTERS, 3, 2), pairs],
+            [omega, YEAR * omega, down(FILTERS, 3, 2) / omega],
+        ],
+        "the first outage": [
+            [0.03, 0.02, steps(FILTERS, 3, 2), [times_to_outage(job, 2)[0] for job in kinds]],
+            stated("fixed", 10 / 1000, 1000 + 1000 / (1 - exp(-10 / 1000))),
+        ],
+        "the floor": [down(FILTERS, 80), YEAR * down(FILTERS, 80), down(FILTERS, 80, 2)],
+    }
 
 
 def the_design():
-    options = [(PUMPS, 2), (PUMPS, 3), (DOSERS, 2), (DOSERS, 3)]
-    hours = [YEAR * down(*x) for x in options + [(FILTERS, m) for m in (10, 11, 12)]]
-    left = [8.76 - hours[0] - dosers for dosers in hours[2:4]]
-    return [0.999, YEAR * 0.001, hours, left, down(BOREHOLE, 1)]
-
-
-def the_decision():
     def slack(mttr, counts, crews):
         jobs = PUMPS, FILTERS._replace(mttr=mttr), DOSERS
         return prod(1 - down(*x) for x in zip(jobs, counts, crews, strict=True)) - 0.999
 
-    _, hours, counts = cheapest(WORKS, (1, 2, 1), 0.999)
-    _, _, many = cheapest(WORKS, (1, 1, 1), 0.999)
-    slowest = [optimize.brentq(slack, 5, 20, x) for x in [(counts, (1, 2, 1)), (many, (1, 1, 1))]]
-    stops = sum(map(frequency, (PUMPS, FILTERS, DOSERS), counts, (1, 2, 1)))
-    return [YEAR * 0.001, hours, YEAR * stops, np.floor(10 * np.array(slowest)) / 10]
+    ranked = plans(WORKS, 0.999, 15, 40, ["pumps", "filters"])
+    (total, lost, counts, crews), (alone, _, many, unhired), (sunk, _, fewer, _) = ranked[:3]
+    assert (crews, unhired, fewer[:2]) == ((1, 2, 1), (1, 1, 1), (1, 5))
+    assert first_given()["best"].counts == counts
+    assert min(down(PUMPS, 1), down(DOSERS, 1), down(FILTERS, 9)) > 0.001
+    options = [(PUMPS, 2), (PUMPS, 3), (DOSERS, 2), (DOSERS, 3)]
+    hours = [about(YEAR * down(*x)) for x in options + [(FILTERS, m) for m in (10, 11, 12)]]
+    left = [8.76 - hours[0] - dosers for dosers in hours[2:4]]
+    slowest = [optimize.brentq(slack, 5, 20, x) for x in [(counts, crews), (many, unhired)]]
+    stops = sum(map(frequency, (PUMPS, FILTERS, DOSERS), counts, crews))
+    fixed = down_with_fixed_repairs(FILTERS, 6)
+    assert fixed + down(PUMPS, 2) + down(DOSERS, 2) < 0.001
+    return {
+        "the cheapest design": [
+            [0.999, YEAR * 0.001, stated(*hours), left, down(BOREHOLE, 1)],
+            [stated("best|cheapest", many, alone), stated("crew", total, alone)],
+            stated("crew", *(YEAR * down(FILTERS, *x) for x in [(3, 1), (3, 2), (4, 1)])),
+            stated("borehole", sunk),
+        ],
+        "the decision": [
+            [YEAR * 0.001, lost, about(YEAR * stops), np.floor(10 * np.array(slowest)) / 10],
+            stated("crew", counts, total, alone - total),
+            stated("crew", alone - total + 15, sentence=True),
+            stated("borehole", total - (sunk - 40), sentence=True),
+            stated("crew", about(YEAR * fixed), sentence=True),
+            stated("years", 1 / (YEAR * frequency(DOSERS, 2))),
+        ],
+    }
 
 
-@pytest.mark.parametrize(
-    "heading, values",
-    [
-        ("## One unit", lambda: [YEAR, YEAR * 0.001, one_unit(PUMPS, 10, 50)]),
-        ("## A stage with spares and crews", the_stage),
-        ("## The time to the first outage", the_first_outage),
-        ("## Why more units do not reach certainty", the_floor),
-        ("## The cheapest design", the_design),
-        ("## The decision", the_decision),
-    ],
-)
-def test_the_numbers_in_each_section(heading, values):
-    assert CHAPTER.section(heading).unexplained_numbers(values()) == []
-
-
-def test_the_numbers_in_the_exercises():
+def the_exercises():
     quick = optimize.brentq(lambda mttr: down(Job(400, mttr), 1) - 0.005, 1, 8)
-    compressor = [one_unit(Job(400, 8), 8), 8 / 400 + 8 / 8, 0.995, quick]
-    fans = [working(PUMPS._replace(needed=2), 3, crews) for crews in (1, 3)]
-
+    fans = PUMPS._replace(needed=2)
+    failing, mending, weights, _ = chain(fans, 3, 3).T
     even = optimize.brentq(lambda x: down(Job(1, x), 3) - down(Job(1, x), 2, 2), 0.1, 0.5)
-    choice = [even, [[x, working(Job(1, x), 3), down(Job(1, x), 2, 2)] for x in (0.1, 0.5)]]
     floor = down(Job(60, 20), 50)
-    drills = [0.99, floor, np.ceil(1000 * (1 - floor)) / 1000, down(Job(60, 20, cold=True), 4)]
-    switched_off = [working(FILTERS, 3, 2, last=2), down(FILTERS, 3, 2)]
-    stricter = [0.9999, YEAR * 0.0001, the_floor()]
-
+    switched_off = shares(FILTERS, 3, 2, 2)
+    total, _, _ = cheapest(WORKS, (1, 2, 1), 0.999)
+    two, three, four = (cheapest(WORKS, (1, r, 1), 0.9999) for r in (2, 3, 4))
+    assert two[2][1] - 1 == three[2][1] == four[2][1]
     # In each cycle, the pair is down from the end of a life to the end of the repair.
     waiting, _ = integrate.quad(lambda life: (0.1 - life) * exp(-life), 0, 0.1)
-    fixed = [waiting / (1 + waiting), down(Job(100, 10, cold=True), 2)]
+    return {
+        "the compressor": [
+            [one_unit(Job(400, 8), 8), down(Job(400, 8), 1), 8 / 400 + 8 / 8, 0.995, quick],
+        ],
+        "the fans": [
+            [stated(failing[:-1], mending[1:], weights), stated(chain(fans, 3, 1)[2:, 2])],
+            [shares(fans, 3, 3), down(fans, 3), steps(fans, 3, 3)],
+        ],
+        "unit or crew": [
+            even,
+            [(x, shares(Job(1, x), 3), down(Job(1, x), 2, 2)) for x in (0.1, 0.5)],
+        ],
+        "the drills": [0.99, floor, np.ceil(1000 * (1 - floor)) / 1000]
+        + [down(Job(60, 20, cold=True), 4)],
+        "switched off": [
+            [stated((0.01, 0.1)), 0.2, stated(chain(FILTERS, 3, 2, 2)[:, 2]), switched_off],
+            [down(FILTERS, 3, 2), about(down(FILTERS, 3, 2) / switched_off[2] - 1)],
+        ],
+        "a stricter target": [
+            [0.9999, YEAR * 0.0001, YEAR * down(FILTERS, 80)],
+            stated(two[2], two[0], two[0] + 15, two[0] - total),
+        ],
+        "fixed repairs": [0.1, waiting / (1 + waiting), down(Job(100, 10, cold=True), 2)],
+    }
 
-    exercises = Chapter(16)
-    exercises.prose = CHAPTER.prose.split("## Exercises")[1]
-    values = [compressor, fans, choice, drills, switched_off, stricter, fixed]
-    assert exercises.unexplained_numbers(values) == []
+
+def test_the_numbers_in_the_prose():
+    assert CHAPTER.unexplained_numbers(the_formulas() | the_design() | the_exercises()) == []

@@ -4,7 +4,7 @@ from math import exp, gamma, inf, sqrt
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, about, stated
 from scipy import integrate, optimize, special, stats
 
 import relkit as rk
@@ -167,64 +167,69 @@ def by_hand(step, rows, shape, scale, planned, failure):
     return survive[1:], lengths, costs, costs / lengths
 
 
-def check(heading, *values):
-    assert CHAPTER.section(heading).unexplained_numbers(values) == []
-
-
-def test_the_table_and_the_best_age():
-    check("## The cost of a policy", 1 + 1 / 2.5, 1000 * gamma(1.4), rate(inf))
-    survive, lengths, *_ = table = by_hand(100, 6, 2.5, 1000, 100, 500)
-    check("## A table of ages", table, 0.1**2.5, 1 - survive, np.diff(lengths), rate(inf))
-    hazard, failed = 2.5 / 1000 * 0.5**1.5, 1 - survive[4]
-    product = hazard * lengths[4]
-    check("## The best age", 100 / 400, hazard, product, failed, product - failed)
-    quick, (age, _) = 1000 * (1 / 6) ** 0.4, optimum()
-    assert CHAPTER.says(rf"\approx {quick:.0f}$ hours")
-    assert CHAPTER.says(
-        f"within {500 - age:.0f} hours, and the quick formula to within {age - quick:.0f}"
-    )
-    assert 0.99 < optimum(1.2)[1] / rate(inf, 1.2) < 1
-
-
 def test_the_simulation_agrees(ran):
     for age, bills in ran["simulated"].items():
         assert abs(bills.mean() - rate(age)) < 1.96 * bills.std() / sqrt(len(bills))
     assert abs(ran["patches"].mean() - 1) < 1.96 / sqrt(len(ran["patches"]))
 
 
-def test_minimal_repair_and_flatness():
+def age_replacement():
+    survive, lengths, *_ = table = by_hand(100, 6, 2.5, 1000, 100, 500)
+    hazard, failed = 2.5 / 1000 * 0.5**1.5, 1 - survive[4]
+    product = hazard * lengths[4]
+    quick, (age, _) = 1000 * (1 / 6) ** 0.4, optimum()
+    saving = stated(about(rate(inf)), about(rate(500)))
+    assert 0.99 < optimum(1.2)[1] / rate(inf, 1.2) < 1
+    return {
+        "the liner": [8760, 2.5],
+        "running to failure": [1 + 1 / 2.5, 1000 * gamma(1.4), rate(inf)],
+        "the table": [stated(*zip(*table)), 0.1**2.5, 1 - survive[0], np.diff(lengths), saving],
+        "the best age": [100 / 400, hazard, product, failed, product - failed, stated(quick)],
+        "any life": [1.01, 1.2, 0.01, stated("quick", about(500 - age), about(age - quick))],
+        "simulation": 0.95,
+    }
+
+
+def patching_and_the_decision():
     (age, least), (best, to_beat) = patch_optimum(), optimum()
-    check("## Minimal repair", 2.5, age, least, age * least, (age / 1000) ** 2.5, to_beat)
     level = optimize.brentq(lambda patch: patch_optimum(patch=patch)[1] - to_beat, 100, 500)
-    assert CHAPTER.says(f"or about {level:.0f}.") and CHAPTER.says(f"less than {level:.0f}.")
-    check("## How much does", [patch_rate(x * age) / least - 1 for x in (0.8, 1.2)])
     ends = [optimize.brentq(lambda a: rate(a) - 1.05 * to_beat, best, far) for far in (99, 999)]
-    assert CHAPTER.says("from {:.0f} to {:.0f} hours".format(*ends))
-
-
-def test_the_decision():
     ours, never = 8760 * rate(500), 8760 * rate(inf)
-    assert CHAPTER.says(
-        f"{ours:.0f} a year against {never:.0f}, a saving of {1 - ours / never:.0%}"
-    )
     failures, liners = 8760 * rate(500, planned=0, failure=1), 8760 * rate(500, 2.5, 1000, 1, 1)
-    check("## The decision", never / 500, failures, liners, 1.5)
     lives = [(shape, 1000) for shape in np.linspace(1.5, 4, 11)] + [(2.5, 750), (2.5, 1250)]
     worst = max(rate(500, *life) / optimum(*life)[1] - 1 for life in lives)
-    assert CHAPTER.says(f"at most {np.ceil(100 * worst):.0f}% above")
+    return {
+        "minimal repair": [
+            [2.5, age, least, age * least, (age / 1000) ** 2.5, to_beat, stated("patch", level)],
+        ],
+        "flatness": [
+            [0.01, stated(*((0.2, patch_rate(x * age) / least - 1) for x in (0.8, 1.2)))],
+            stated(*ends, 0.05),
+        ],
+        "the decision": [
+            [never / 500, failures, liners, stated("sav", ours, never, 1 - ours / never)],
+            [stated(1.5, np.ceil(100 * worst) / 100), stated("patch", level)],
+        ],
+    }
 
 
-def test_the_exercises():
-    belt = [by_hand(300, 4, 2, 2000, 50, 300), rate(inf, 2, 2000, 50, 300), 50 / 250]
-    board = [1 - exp(-0.2), 5000 * (1 - exp(-0.2)), rate(1000, 1, 5000, 100, 1000)]
-    compressor = patch_rate(8, 2, 2, 9000, 1000) / patch_optimum(2, 2, 9000, 1000)[1]
+def the_exercises():
+    belt = by_hand(300, 4, 2, 2000, 50, 300)
+    board = rate(1000, 1, 5000, 100, 1000)
     downtime = np.array([optimum(planned=2, failure=10)[1], rate(inf, planned=2, failure=10)])
     mean = 1000 * gamma(1.4)
-    available = [downtime, 1 / (1 + downtime), mean, mean + 10]
     (age, ceramic), (_, rubber) = optimum(4, 1500, 220, 620), optimum()
     most = optimize.brentq(lambda x: optimum(4, 1500, 100 + x, 500 + x)[1] - rubber, 0, 500)
-    assert CHAPTER.says(f"go at {age:.0f} hours") and CHAPTER.says(f"an extra of {most:.0f}.")
-    exercises = CHAPTER.section("## Exercises")
-    exercises.prose = CHAPTER.prose.split("## Exercises")[1]
-    values = [belt, board, 4 / (10 - 5), compressor, available, ceramic, rubber]
-    assert exercises.unexplained_numbers(values) == []
+    return {
+        "the belt": [stated(*zip(*belt)), rate(inf, 2, 2000, 50, 300), 50 / 250],
+        "the board": [0.2, 1 - exp(-0.2), 5000 * (1 - exp(-0.2)), board, board / 0.2 - 1],
+        "a uniform life": [1 / (10 - 5), 4 / (10 - 5)],
+        "the compressor": patch_rate(8, 2, 2, 9000, 1000) / patch_optimum(2, 2, 9000, 1000)[1],
+        "availability": [downtime, 1 / (1 + downtime), mean, mean + 10],
+        "ceramic": [stated(age, ceramic), rubber, stated("extra", most)],
+    }
+
+
+def test_the_numbers_in_the_prose():
+    groups = age_replacement() | patching_and_the_decision() | the_exercises()
+    assert CHAPTER.unexplained_numbers(groups) == []

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, about, stated
 from scipy import integrate, optimize, stats
 
 CHAPTER = Chapter(18)
@@ -81,7 +81,9 @@ def peak_working(p, w):
     def gain(m):
         return (p + covered) ** m * uncovered - covered**m * (1 - covered)
 
-    return [p, w, covered, uncovered, p + covered, 1 + p / covered, optimize.brentq(gain, 0, 20)]
+    ratios = (1 - covered) / uncovered, 1 + p / covered
+    answer = stated((ratios, optimize.brentq(gain, 0, 20), peak(p, 0, w)))
+    return [p, w, covered, uncovered, p + covered, answer]
 
 
 def margins():
@@ -95,108 +97,111 @@ def margins():
     return math.floor(beta) / 1000, math.floor(beta_0) / 1000, math.ceil(w) / 1000
 
 
-def test_the_opening():
+def the_opening():
     design, cost, reliability = INDEPENDENT.reaching(0.8)
-    assert (sum(design), cost) == (10, 18) and CHAPTER.says(f"are independent, is {design}")
-    assert CHAPTER.says(f"ten units, for {cost} thousand dollars, give {reliability:.4f}")
+    return [0.8, stated("units", sum(design), cost, reliability)]
 
 
-def test_the_beta_factor():
-    section, top, own = CHAPTER.section("## The beta-factor"), stage(0.9, 40, 0.1), 0.9**0.9
+def the_data():
+    return [stated(*zip(GIVEN["p"], GIVEN["c"], GIVEN["c_second"])), 0.9]
+
+
+def the_beta_factor():
+    top, own = stage(0.9, 40, 0.1), 0.9**0.9
     shocked = [stage(0.9, m, 0.1) for m in range(1, 5)]
-    values = [
-        [0.1, top, own, shocked, 1 - shocked[1], 0.1 * 0.1, 0.9 * 0.1, 0.01 + 0.09**2],
-        [[(1 - own) ** m, stage(0.9, m)] for m in range(1, 5)],
-        [0.1 * (1 / top - 1), math.log(0.1 * (1 / top - 1), 1 - own)],
-    ]
-    assert section.unexplained_numbers(values) == []
-    assert section.says(f"fail {(1 - shocked[3]) / 0.1**4:.0f} times as often")
     assert top < stage(0.9, 2)
-    assert [top - R <= 0.1 * (1 - top) for R in shocked].index(True) + 1 == 3
-
-
-def test_coverage():
-    section = CHAPTER.section("## Imperfect coverage")
-    values = [
-        [peak_working(0.9, w), [stage(0.9, m, 0, w) for m in range(1, 5)]] for w in (0.99, 0.9)
+    enough = [top - R <= 0.1 * (1 - top) for R in shocked].index(True) + 1
+    return [
+        [0.1, top, own, 1 - shocked[1], 0.1 * 0.1, 0.9 * 0.1, 0.01 + 0.09**2],
+        stated(*((m, (1 - own) ** m, R, stage(0.9, m)) for m, R in enumerate(shocked, 1))),
+        stated("times", (1 - shocked[3]) / 0.1**4),
+        stated(0.1 * (1 / top - 1), math.log(0.1 * (1 / top - 1), 1 - own), enough),
     ]
-    assert section.unexplained_numbers(values) == []
-    for w in (0.99, 0.9):
-        assert section.says(f"= {peak_working(0.9, w)[-1]:.2f}$, so $m^* = {peak(0.9, 0, w)}$")
-        assert section.says(rf"\ln {(1 - w * 0.1) / ((1 - w) * 0.1):.0f}/")
+
+
+def coverage():
     assert stage(0.9, 8, 0, 0.8) < 0.9  # the question on the slider has an answer
-
-
-def test_the_optimum():
-    section, first = CHAPTER.section("## What happens"), INDEPENDENT.reaching(0.8)[0]
-    bare = math.prod(GIVEN["p"])
-    values = [
-        [0.8, 0.9, 0.1, 0.99, device(first, w=1), device(first), BOTH.reliability.max()],
-        [[p**0.1, 1 - p**0.9, stage(p, m, 0.1)] for p, m in zip(GIVEN["p"], first)],
-        [bare, device((40, 40, 40), w=1), math.log(0.9, bare)],
+    return [
+        [peak_working(0.9, w) for w in (0.99, 0.9)],
+        stated(*((m, stage(0.9, m, 0, 0.99), stage(0.9, m, 0, 0.9)) for m in range(1, 5))),
     ]
-    assert section.unexplained_numbers(values) == []
+
+
+def the_optimum():
+    first, cost, _ = INDEPENDENT.reaching(0.8)
+    bare = math.prod(GIVEN["p"])
     (moved,) = [x for x in range(6, 41) if SHOCKS.within(x)[0] != INDEPENDENT.within(x)[0]]
-    assert section.says(f"only {moved} gets a new design")
     assert list(np.subtract(BOTH.within(20)[0], INDEPENDENT.within(20)[0])) == [-1, 1, -1]
-    assert section.says("best counts are {}, which cost {}".format(*BOTH.within(40)))
-    assert section.says(f"from {INDEPENDENT.reaching(0.8)[1]} to {SHOCKS.reaching(0.8)[1]}")
+    return [
+        [0.9, 0.1, 0.99, device(first, w=1), device(first), BOTH.reliability.max()],
+        stated(*((p**0.1, 1 - p**0.9, m, stage(p, m, 0.1)) for p, m in zip(GIVEN["p"], first))),
+        [bare, device((40, 40, 40), w=1), math.log(0.9, bare), stated("independent", 0.8, first)],
+        [stated("shocks", "budget", moved), stated("coverage", *BOTH.within(40)[:2])],
+        stated("shocks", cost, SHOCKS.reaching(0.8)[1]),
+    ]
 
 
-def test_diversity():
-    section, spared = CHAPTER.section("## Diversity"), 0.9 ** (0.1 - 0.02)
-    values = [
+def diversity():
+    spared = 0.9 ** (0.1 - 0.02)
+    pays = [x for x in range(6, 41) if MIXED.within(x)[2] > BOTH.within(x)[2] + 1e-9]
+    return [
         [0.9, 0.02, 0.9**0.02, spared, [1 - stage(0.9, m, 0.1) / 0.9**0.02 for m in (1, 2)]],
         [stage(0.9, counts, 0.1, 1, 0.02) for counts in (2, 3, (1, 1), (2, 1))],
+        [stated("target", MIXED.reaching(0.8)[1]), stated("budget", pays[0])],
     ]
-    assert section.unexplained_numbers(values) == []
-    assert section.says(f"within reach, for {MIXED.reaching(0.8)[1]}")
-    pays = [x for x in range(6, 41) if MIXED.within(x)[2] > BOTH.within(x)[2] + 1e-9]
-    assert section.says(f"first worth buying at a budget of {pays[0]}")
 
 
-def test_the_decision():
-    section, (plan, cost, reliability) = CHAPTER.section("## The decision"), MIXED.reaching(0.8)
-    ample = MIXED.reaching(0.85)
-    values = [0.8, 0.001, reliability, device((4, 2, 4)), margins(), ample[2]]
-    assert section.unexplained_numbers(values) == []
-    assert plan == ((3, 1), (2, 1), (3, 1)) and section.says("Buy three, two and three units")
-    assert section.says(f"costs {cost} thousand") and section.says(f"a design for {ample[1]}")
-    assert section.says(r"\beta \le {}$, or $\beta_0 \le {}$, or $w \ge {}".format(*margins()))
+def the_decision():
+    plan, cost, reliability = MIXED.reaching(0.8)
+    first, second = zip(*plan)
+    assert second == (1, 1, 1)
     assert math.prod(stage(p, peak(p, 0.1, 0.99), 0.1, 0.99) for p in GIVEN["p"]) < 0.8
     design, separated, _ = Designs(beta=0.05).reaching(0.8)
-    assert section.says(f"{design} just meets the target for {separated}")
-    assert section.says(f"less than {cost - separated} thousand")
+    return [
+        [0.8, 0.001, device((4, 2, 4)), stated(first, cost, reliability), stated(margins())],
+        [stated(*MIXED.reaching(0.85)[1:]), stated(design, separated, cost - separated)],
+    ]
 
 
-def test_the_exercises():
+def the_exercises():
     pump, valve = math.exp(-0.1), 0.95
     q, fails = 1 - pump, 1 - stage(pump, 3, 0.05)
     short = 1 - 0.99 / valve**0.1
+    assert valve ** (2 / 38) > 0.995  # with one shock fewer
     two, three = (1 - stage(0.9, m, 0.1) for m in (2, 3))
     changes = [{"beta": 0.05}, {"w": 0.999}, {"beta": 0.05, "w": 0.999}]
-    cheapest = [Designs(**change).reaching(0.8) for change in changes]
 
     def pair(t, beta):
         return stage(math.exp(-t), 2, beta)
 
-    values = [
-        [0.0001, 0.05, 0.1, q, pump**0.05, 1 - pump**0.05, 1 - pump**0.95, fails, 1 - fails],
-        [0.05 * q, (0.95 * q) ** 3, 0.05 * q + (0.95 * q) ** 3, q**3, fails / q**3, 0.005, 0.095],
-        [valve, 0.99, 0.995, valve**0.1, 1 - valve**0.9, short, math.log(short, 1 - valve**0.9)],
-        [stage(valve, 2), peak_working(0.8, 0.95), stage(0.8, peak(0.8, 0, 0.95), 0, 0.95)],
-        [0.9, 0.9**0.9, 0.9**0.1, two, three, 1 - three / two],
-        [0.9**b * stats.binom.sf(1, m, 0.9 ** (1 - b)) for b in (0, 0.1) for m in (2, 3)],
-        [0.999, [reliability for *_, reliability in cheapest]],
-        [[integrate.quad(pair, 0, 40, (b,))[0], 1 - pair(0.001, b)] for b in (0, 0.1)],
-        0.001,
-    ]
-    exercises = Chapter(18)
-    exercises.prose = exercises.prose.split("## Exercises")[1]
-    assert exercises.unexplained_numbers(values) == []
-    for found in cheapest:
-        assert exercises.says("{} costs {} and gives {:.4f}".format(*found))
-    assert valve ** (2 / 38) > 0.995  # with one shock fewer
+    return {
+        "three pumps": [
+            [0.0001, 0.05, 0.1, q, pump**0.05, 1 - pump**0.05, 1 - pump**0.95, fails, 1 - fails],
+            [0.05 * q, (0.95 * q) ** 3, 0.05 * q + (0.95 * q) ** 3, q**3, fails / q**3],
+            [0.1 * 0.05, 0.1 * 0.95],
+        ],
+        "the valves": [
+            [valve, 0.1, 0.9, 0.99, 0.995, valve**0.1, 1 - valve**0.9, stage(valve, 2)],
+            [short, math.log(short, 1 - valve**0.9)],
+        ],
+        "the best count": [peak_working(0.8, 0.95), stage(0.8, peak(0.8, 0, 0.95), 0, 0.95)],
+        "two needed": [
+            [0.9, 0.1, 0.9**0.9, 0.9**0.1],
+            [0.9**b * stats.binom.sf(1, m, 0.9 ** (1 - b)) for b in (0, 0.1) for m in (2, 3)],
+        ],
+        "a diesel pump": [0.9, 0.1, two, three, 1 - three / two],
+        "two cures": [0.8, 0.05, 0.999, [stated(*Designs(**x).reaching(0.8)) for x in changes]],
+        "a pair in time": [
+            [0.1, 0.001, [integrate.quad(pair, 0, 40, (b,))[0] for b in (0, 0.1)]],
+            [about(1 - pair(0.001, b)) for b in (0, 0.1)],
+        ],
+    }
+
+
+def test_the_numbers_in_the_prose():
+    parts = the_opening, the_data, the_beta_factor, coverage, the_optimum, diversity, the_decision
+    groups = {part.__name__: part() for part in parts}
+    assert CHAPTER.unexplained_numbers(groups | the_exercises()) == []
 
 
 OTHER_FIGURES = {"beta": 0.3, "beta_0": 0.1, "w": 0.9, "target": 0.45, "p_single": 0.99}

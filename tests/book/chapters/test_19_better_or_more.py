@@ -2,13 +2,13 @@
 
 import math
 from functools import cache, partial
-from itertools import product
+from itertools import pairwise, product
 from types import SimpleNamespace
 
 import mpmath
 import numpy as np
 import pytest
-from chapter import Chapter
+from chapter import Chapter, stated
 from scipy import optimize
 
 CHAPTER = Chapter(19)
@@ -306,7 +306,7 @@ def two_stages(first, second):
     return [*fails, by_states([{0, 1}], fails)]
 
 
-def pencil_numbers():
+def by_hand():
     halfway = np.add(two_stages(10, 14), two_stages(16, 20))[:2] / 2
     middle = np.array([2, 4]) / np.sqrt(halfway)
     sags = [13, 17] - middle
@@ -314,19 +314,26 @@ def pencil_numbers():
     F = np.array([two_stages(*x)[2] for x in money])
     over = np.sum(money, axis=1) - 2 * sags.sum() - 30
     peak = optimize.linprog([-1, 0], np.column_stack([np.ones(4), -over]), F).x
-    pieces = [(4, 10), (10, 16), (16, 22), (4, 7), (7, 10), (10, 13), (13, 16), (10, 10), (12, 12)]
-    return [
-        [(8 / m, m / 8, (m / 8) ** m) for m in range(1, 5)],
-        8 / math.e,
-        [two_stages(high, 30 - low) for low, high in pieces],
-        [halfway, middle, sags, 2 * sags.sum(), F, over, peak],
-        [(nu, F + nu * over) for nu in (0.001, 0.004, 0.008)],
-    ]
+    fitted = [2 / (20 / m - 3) for m in (1, 2, 3)]
 
+    def floors(*ends):
+        return stated(*((low, high, two_stages(high, 30 - low)) for low, high in pairwise(ends)))
 
-def test_the_numbers_worked_by_hand():
-    for heading in ("## One stage, by hand", "## Two stages, and", "## A bound that keeps up"):
-        assert CHAPTER.section(heading).unexplained_numbers(pencil_numbers()) == []
+    return {
+        "one stage": [stated(*((m, 8 / m, m / 8, (m / 8) ** m) for m in range(1, 5))), 8 / math.e],
+        "the plain bound": [0.5, two_stages(10, 20), floors(4, 10, 16, 22)],
+        "the priced bound": [
+            [halfway, middle, sags, 2 * sags.sum(), 0.004],
+            stated(*zip(money, F, over, F + 0.004 * over)),
+        ],
+        "twenty to spend": [
+            [20 / (2 * math.e), [(m / 10, (m / 10) ** m) for m in (3, 4)], 1 - 4 / 10],
+            [[q**m for m, q in enumerate(fitted, 1)], 1 - fitted[1]],
+        ],
+        "other powers": [0.5, [1 - math.exp(-1 / b) for b in (0.5, 2)]],
+        "four pieces": [two_stages(12, 18), floors(4, 7, 10, 13, 16)],
+        "other prices": [F, over, peak, [(nu, min(F + nu * over)) for nu in (0.001, 0.008)]],
+    }
 
 
 def sprinklers(budget=150, pump=0.999):
@@ -335,25 +342,7 @@ def sprinklers(budget=150, pump=0.999):
     return fitted_optimum(SPRINKLERS, [{0, 1, 2}], budget, [(4, 3, 4)], high=high)[:2]
 
 
-def decision_numbers():
-    a, c, _ = np.transpose(SPRINKLERS)
-    F, p = sprinklers()
-    order, m = np.floor(1000 * p) / 1000, np.array([4, 3, 4])
-    return [F, order, m @ (c + a / (1 - order)), by_states([{0, 1, 2}], (1 - order) ** m)]
-
-
-def test_the_decision(page):
-    counts, series = fitting_counts(SPRINKLERS, 50, 6), [{0, 1, 2}]
-    assert fitted_optimum(SPRINKLERS, series, 150, counts)[2] == (4, 3, 4)
-    _, order, _, F = numbers = decision_numbers()
-    assert CHAPTER.section("## What to buy").unexplained_numbers(numbers) == []
-    assert CHAPTER.says(
-        "four detectors at {}, three pumps at {} and four valves at {}".format(*order)
-    )
-    single = fitted_optimum(SPRINKLERS, series, 150, [(1, 1, 1)])[0]
-    cheapest = min(by_states(series, 0.4 ** np.array(m)) for m in counts)
-    assert CHAPTER.says(f"single units fail {single / F:.0f} times")
-    assert CHAPTER.says(f"cheapest units fail {cheapest / F:.0f} times")
+def test_the_counts_survive_errors_in_the_curves(page):
     for i, factor in product(range(3), (0.75, 1.25)):
         smooth = [
             partial(page.fitted, a * (factor if k == i else 1), c)
@@ -362,23 +351,35 @@ def test_the_decision(page):
         assert page.certify(page.given._replace(smooth=smooth)).m == [4, 3, 4]
 
 
-def test_the_exercises_on_the_sprinklers(page):
-    unpaid, _ = sprinklers(pump=0.9)
-    assert sprinklers(140)[0] < unpaid < sprinklers(120)[0]
+def the_sprinklers(page):
+    counts, series = fitting_counts(SPRINKLERS, 50, 6), [{0, 1, 2}]
+    least, p, m = fitted_optimum(SPRINKLERS, series, 150, counts)
+    assert m == (4, 3, 4)
+    a, c, _ = np.transpose(SPRINKLERS)
+    order = np.floor(1000 * p) / 1000
+    F = by_states(series, (1 - order) ** m)
+    single = fitted_optimum(SPRINKLERS, series, 150, [(1, 1, 1)])[0]
+    cheapest = min(by_states(series, 0.4 ** np.array(each)) for each in counts)
+    (paid, (_, pump, _)), (unpaid, _) = sprinklers(140), sprinklers(pump=0.9)
+    assert paid < unpaid < sprinklers(120)[0]
     assert sprinklers(page.enough)[0] <= 1e-4 < sprinklers(page.enough - 1)[0]
-    assert CHAPTER.says(f"least whole budget is {page.enough},") and page.chosen.m == [4, 3, 4]
+    assert page.chosen.m == [4, 3, 4]
+    return {
+        "the sprinklers": [stated(*SPRINKLERS), 0.6, 0.999],
+        "what to buy": [
+            [stated(*zip(m, order)), (c + a / (1 - order)) @ m, F, least],
+            stated("single", single / F, sentence=True),
+            stated("cheapest", cheapest / F, sentence=True),
+        ],
+        "tooling": [0.9, 0.1, 0.1**3, paid, pump, unpaid],
+        "a target": [0.9999, 0.0001, stated("budget", page.enough)],
+    }
 
 
-def test_every_number_in_the_prose(page):
-    given = [SPRINKLERS, 0.6, 0.999, 0.9, 0.5, 1.5, 0.9999, 0.0001, 0.99995468, 150 * 200]
-    one_stage = [(2 / (20 / m - c)) for m in range(1, 5) for c in (0, 3)]
-    values = [
-        given,
-        pencil_numbers(),
-        decision_numbers(),
-        [math.exp(-5 / 2), 1 - page.solved["overspeed"].F],
-        [20 / (2 * math.e), [(q, 1 - q, q ** (1 + k // 2)) for k, q in enumerate(one_stage)]],
-        [1 - math.exp(-1 / b) for b in (0.5, 2)],
-        [sprinklers(140), sprinklers(pump=0.9), 0.1**3],
-    ]
-    assert CHAPTER.unexplained_numbers(values) == []
+def test_the_numbers_in_the_prose(page):
+    quoted = 0.99995468
+    groups = {
+        "standard problems": [1.5, 0.5, math.exp(-5 / 2), quoted, 1 - page.solved["overspeed"].F],
+        "a metaheuristic": 150 * 200,
+    }
+    assert CHAPTER.unexplained_numbers(groups | by_hand() | the_sprinklers(page)) == []
