@@ -6,6 +6,7 @@ import pytest
 from tables import only_parts, read
 
 import relkit as rk
+from relkit.parts_file import names
 
 
 @pytest.mark.parametrize("stage", ["Component", "Item", "NAME", "Equipment", "Part"])
@@ -163,3 +164,10 @@ def test_a_named_resource_must_be_read():
 )
 def test_a_table_of_version_1_keeps_its_resources(extra, uses):
     assert read(f"stage,name,reliability,{extra} / A,fan,.9,3") == [rk.Stage("A", 0.9, uses=uses)]
+
+
+def test_every_known_header_may_be_written_with_spaces():
+    """In "Units in parallel", "parallel" is no unit."""
+    for name, role in names._ROLE_OF.items():
+        if name != "failures":  # a rate only if it has a unit
+            assert names.parse_header(name.replace("_", " ").title()).role == role, name
