@@ -4,9 +4,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, ROUND_HALF_DOWN, ROUND_HALF_UP, Decimal
-from typing import SupportsFloat, TypeAlias
+from typing import TYPE_CHECKING, SupportsFloat, TypeAlias
 
 from relkit.deferred import sp
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 # One of the classes below, a number, nested lists of numbers, or None for a dash.
 Computed: TypeAlias = object
@@ -28,7 +31,7 @@ class Claim:
 class Formula:
     """A derived expression, and what the names in the printed one stand for."""
 
-    derived: "sp.Expr"
+    derived: "Expr"  # as sp.Expr, Python 3.15 would import sympy to look at it
     names: Mapping[str, object]
 
 
