@@ -10,8 +10,9 @@ from relkit.allocation.problem import Stage
 from relkit.block import Block, Fixed, as_block
 from relkit.checks import is_number, warn
 from relkit.deferred import is_symbolic
-from relkit.display.figures import COLOURS, Picture
+from relkit.display.figures import COLOURS
 from relkit.display.graph_layout import Positions, graph_shape
+from relkit.display.images import Picture
 from relkit.display.shapes import Shape, box, in_parallel, in_rows, in_series
 from relkit.structures.blocks import KOfN
 from relkit.structures.network import Network

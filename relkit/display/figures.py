@@ -1,43 +1,35 @@
-"""Figures that carry their alt text, and look the same in a notebook and in the book."""
+"""Plots in the book's style, which carry their alt text."""
 
-import base64
-import html
-import io
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, PercentFormatter
-from PIL import Image
 
 from relkit.allocation.design import Design
 from relkit.assessment import Assessment
 from relkit.checks import as_list, listing, positive
 from relkit.deferred import sp
+from relkit.display.images import PIXELS_PER_INCH, Picture, bundle
 from relkit.display.notebook import display
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
-_DPI = 120
 _MOST_BARS = 15
-
-
-class Picture(Figure):
-    """A figure that shows itself in a notebook, with its label as alt text."""
-
-    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        return bundle(self, self.get_label())
-
-    def _repr_html_(self) -> None:
-        return None
 
 
 def new_plot(xlabel: str, *ylabels: str, height: float = 3.2) -> tuple[Figure, Axes | np.ndarray]:
     """A figure in the book's style and its axes: one panel for each y label.
 
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+    axes : matplotlib.axes.Axes, or an array of them if there are several panels
+
     Examples
     --------
+    >>> from relkit.display import new_plot
     >>> figure, (left, right) = new_plot("time", "reliability", "hazard")
     >>> right.get_ylabel()
     'hazard'
@@ -46,7 +38,7 @@ def new_plot(xlabel: str, *ylabels: str, height: float = 3.2) -> tuple[Figure, A
         raise ValueError('give a y label for each panel, as in new_plot("time", "reliability")')
     height = positive(height, "the height")
     width = 5.8 if len(ylabels) == 1 else 7.4
-    figure = Picture(figsize=(width, height), dpi=_DPI, layout="constrained")
+    figure = Picture(figsize=(width, height), dpi=PIXELS_PER_INCH, layout="constrained")
     axes = figure.subplots(1, len(ylabels))
     for ax, ylabel in zip(np.atleast_1d(axes), ylabels):
         ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
@@ -54,36 +46,6 @@ def new_plot(xlabel: str, *ylabels: str, height: float = 3.2) -> tuple[Figure, A
         ax.spines[["top", "right"]].set_visible(False)
         ax.grid(color="0.92")
     return figure, axes
-
-
-def encode(figure: Figure, kinds: Sequence[str] = ("webp",)) -> list[str]:
-    """The figure in base64, on white so that it can be read on a dark page."""
-    if not isinstance(figure, Figure):
-        raise ValueError(f"a matplotlib figure, as from new_plot, is needed, not {figure!r:.80}")
-    buffer = io.BytesIO()
-    figure.savefig(
-        buffer, format="png", dpi=_DPI, facecolor="white", pil_kwargs={"compress_level": 0}
-    )
-    image = Image.open(buffer).convert("RGB")
-    encoded = []
-    for kind in kinds:
-        output = io.BytesIO()
-        image.save(output, kind, dpi=(_DPI, _DPI), lossless=True, method=2, quality=40)
-        encoded.append(base64.b64encode(output.getvalue()).decode())
-    return encoded
-
-
-def image_tag(webp: str, alt: str) -> str:
-    return (
-        f'<img class="dark-light" src="data:image/webp;base64,{webp}" '
-        f'alt="{html.escape(alt)}" style="max-width:100%;height:auto">'
-    )
-
-
-def bundle(figure: Figure, alt: object) -> dict[str, str]:
-    """The figure by MIME type: HTML for the site, PNG for the PDF, and its description."""
-    webp, png = encode(figure, ("webp", "png"))
-    return {"text/html": image_tag(webp, str(alt)), "image/png": png, "text/plain": str(alt)}
 
 
 def show(figure: Figure, alt: str) -> None:
@@ -110,7 +72,12 @@ def show_math(name: str, expression: "sp.Expr") -> None:
 def plot_frontier(
     designs: Sequence[Design], chosen: Design | None = None, resource: str = "cost"
 ) -> Figure:
-    """The chance of failure against cost along a frontier, with one design ringed."""
+    """The probability of failure against cost along a frontier, with one design ringed.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     designs = as_list(designs, "the designs")
     shown = designs if chosen is None else [*designs, chosen]
     if not designs or not all(isinstance(design, Design) for design in shown):
@@ -141,7 +108,12 @@ def plot_frontier(
 
 
 def plot_shares(assessment: Assessment) -> Figure:
-    """Each stage's share of the failures, as bars with the weakest link on top."""
+    """Each stage's share of the failures, as bars with the weakest link on top.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if not isinstance(assessment, Assessment):
         raise ValueError(f"give the result of assess, not {assessment!r:.80}")
     bars = list(assessment.shares.items())

@@ -11,9 +11,13 @@
       outputs[i].textContent = text;
       input.setAttribute("aria-valuetext", text);
     });
-    root.querySelector("img").src = "data:image/webp;base64," + data.frames[frame];
+    for (const [name, value] of Object.entries(data.frames[frame])) {
+      root.querySelector("img").setAttribute(name, value);
+    }
   }
   root.addEventListener("input", update);
+  // After Back, a browser may move the thumbs without an input event.
+  addEventListener("pageshow", update);
   // The theme turns the page on the arrow keys.
   root.addEventListener("keydown", function (event) { event.stopPropagation(); });
   update();

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from matplotlib.figure import Figure
 
 from relkit.checks import as_dict, as_list
-from relkit.display.figures import bundle, encode, image_tag
+from relkit.display.images import bundle, image_attributes, image_tag
 from relkit.display.notebook import description, display, ipywidgets
 from relkit.table import cell_text, html_text
 
@@ -25,13 +25,14 @@ Ranges: TypeAlias = Mapping[str, Sequence[object]]  # each slider's label and va
 def _page(draw: Draw, values: Ranges, start: Sequence[object], alt: str) -> str:
     """The sliders as HTML that holds every frame, and needs no kernel."""
     settings = list(product(*values.values()))
-    frames = [encode(draw(*setting))[0] for setting in settings]
+    frames = [image_attributes(draw(*setting)) for setting in settings]
     texts = [[cell_text(value) for value in row] for row in values.values()]
     controls = "".join(
         f'<label style="display:block"><span style="display:inline-block;min-width:9em">'
         f"{html_text(label)}</span> "
         f'<input type="range" min="0" max="{len(row) - 1}" value="{row.index(first)}" '
-        f'style="vertical-align:middle"> <output>{html.escape(cell_text(first))}</output></label>'
+        f'autocomplete="off" style="vertical-align:middle"> '
+        f"<output>{html.escape(cell_text(first))}</output></label>"
         for (label, row), first in zip(values.items(), start)
     )
     data = json.dumps({"values": texts, "frames": frames}).replace("<", "\\u003c")
@@ -59,7 +60,7 @@ def live_sliders(draw: Draw, values: Ranges, start: Sequence[object], alt: str) 
     ]
 
     def update(_: object = None) -> None:
-        picture.value = image_tag(encode(draw(*(c.value for c in controls)))[0], alt)
+        picture.value = image_tag(image_attributes(draw(*(c.value for c in controls))), alt)
 
     for control in controls:
         control.observe(update, "value")

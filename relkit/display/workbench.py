@@ -16,7 +16,8 @@ from relkit.assessment import assess
 from relkit.checks import InfeasibleError, as_dict
 from relkit.display.column_chooser import ColumnChooser
 from relkit.display.diagrams import block_diagram
-from relkit.display.figures import bundle, encode, image_tag, plot_frontier, plot_shares
+from relkit.display.figures import plot_frontier, plot_shares
+from relkit.display.images import bundle, image_attributes, image_tag
 from relkit.display.notebook import description, display, ipywidgets, uploaded
 from relkit.parts_file.header import titles_in
 from relkit.parts_file.missions import given_mission
@@ -160,7 +161,7 @@ class Workbench:
     def _show(self, notes: list[str], tables: str, figures: list[Figure]) -> None:
         self.message.value = "".join(f"<p>{html_text(note)}</p>" for note in notes)
         self.result.value = tables + "".join(
-            image_tag(encode(figure)[0], str(figure.get_label())) for figure in figures
+            image_tag(image_attributes(figure), str(figure.get_label())) for figure in figures
         )
 
     def _best(self, limits: Mapping[str, float], work: int) -> Design:

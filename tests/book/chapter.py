@@ -199,7 +199,7 @@ class Chapter:
             contextlib.redirect_stdout(printed),
             patch("IPython.display.display"),
             # Every frame is still drawn. Only the slow compression is left out.
-            patch("relkit.display.sliders.encode", return_value=[""]),
+            patch("relkit.display.sliders.image_attributes", return_value={}),
         ):
             for index, cell in enumerate(self.cells):
                 if cell.cell_type != "code":

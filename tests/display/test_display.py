@@ -1,11 +1,14 @@
 import io
+import json
 import sys
+from urllib.request import urlopen
 
 import ipywidgets
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.display import display
 from IPython.utils.capture import capture_output
+from PIL import Image
 
 import relkit as rk
 from relkit.display import (
@@ -19,7 +22,7 @@ from relkit.display import (
     slider,
     workbench,
 )
-from relkit.display.figures import encode
+from relkit.display.images import image_attributes
 from relkit.display.notebook import WIDGET
 from relkit.display.sliders import live_sliders
 from relkit.display.workbench import Workbench
@@ -45,7 +48,23 @@ def test_a_high_reliability_is_not_shown_as_one():
 
 def test_text_stays_text_in_plots():
     designs = rk.frontier([rk.Stage("$_$", 0.5, uses={"$^$": 1})], {"$^$": 3}, resource="$^$")
-    assert encode(plot_frontier(designs, resource="$^$")) != encode(block_diagram(designs[0]))
+    plot, diagram = plot_frontier(designs, resource="$^$"), block_diagram(designs[0])
+    assert image_attributes(plot) != image_attributes(diagram)
+
+
+def test_an_image_is_sharp_and_knows_its_panels():
+    figure, (left, right) = new_plot("x", "y", "z")
+    left.plot([0, 1], label="a line")
+    figure.legend(loc="outside upper center")
+    attributes = image_attributes(figure)
+    pixels = Image.open(urlopen(attributes["src"]))
+    assert pixels.width == 2 * int(attributes["width"])
+    assert pixels.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
+    legend, first, second = json.loads(attributes["data-panels"])  # x, y, width, height
+    assert legend[1] < first[1] and first[0] + first[2] <= 0.55 and second[0] >= 0.45
+    right.twinx()  # axes that overlap cannot be shown apart
+    for whole in (figure, new_plot("x", "y")[0]):
+        assert image_attributes(whole)["data-panels"] == "[]"
 
 
 def test_a_diagram_has_a_box_for_each_unit(thesis):
