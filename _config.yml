@@ -18,27 +18,42 @@ latex:
     targetname: reliability-by-design.tex
 
 sphinx:
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
-    - sphinx-mathjax-offline
   local_extensions:
-    notebook_runs: book/_extensions
-    numbered_equations: book/_extensions
-    printed_cells: book/_extensions
-    printed_parts: book/_extensions
-    printed_tables: book/_extensions
-    publishing: book/_extensions
-    solutions: book/_extensions
+    textbook: book/_extensions # this puts the folder on Python's path
   config:
+    # In place of Jupyter Book's own list, whose other extensions put unused scripts on each page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx_book_theme
+      - sphinx_comments # unused, but Jupyter Book sets its options
+      - sphinx_copybutton
+      - sphinx_external_toc
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx.ext.viewcode
+      - sphinx-mathjax-offline
+      # Ours, in book/_extensions.
+      - notebook_runs
+      - textbook
+      - website
+      - pdf
+    templates_path: [book/_extensions/website/templates]
     html_static_path: [book/_static]
-    html_css_files: [book.css]
-    html_js_files: [fit.js]
+    html_css_files: [css/text.css, css/boxes.css, css/figures.css, css/welcome.css, css/narrow.css, css/print.css]
+    html_js_files: [js/page.js, js/fit.js, js/figures.js, js/answers.js, js/puzzle.js]
+    html_logo: book/_static/logo.svg
+    html_favicon: book/_static/logo.svg
+    html_context: {default_mode: auto}
     html_theme_options:
+      logo: {text: Reliability by Design}
       home_page_in_toc: true
       navbar_persistent: [] # or the page has two search boxes
+      use_fullscreen_button: false
     mathjax3_config: # or the Tab key stops at every symbol
       options: {menuOptions: {settings: {inTabOrder: false}}}
+    copybutton_prompt_text: '>>> |\.\.\. ' # copy an example without its prompts and results
+    copybutton_prompt_is_regexp: true
     myst_heading_anchors: 3
     autodoc_member_order: bysource
     autodoc_typehints: none
@@ -46,16 +61,13 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     nb_merge_streams: true
+    latex_additional_files: [book/_extensions/pdf/book.sty]
+    latex_table_style: [booktabs]
     latex_elements:
       extraclassoptions: oneside
       sphinxsetup: verbatimwithframe=false
-      preamble: |
-        \setcounter{tocdepth}{1}
-        % Tables: ragged cells, no column too narrow for a word, and no made-up numbers.
-        \newcolumntype{T}{L}
-        \setlength{\tymin}{6em}
-        \setlength{\extrarowheight}{1.5pt}
-        \renewcommand{\sphinxtablecontinued}[1]{}
+      preamble: \usepackage{book}
+      maketitle: \bookcover
       # Sphinx would title the contents with the name of the first part.
       tableofcontents: |
         \renewcommand{\contentsname}{Contents}\sphinxtableofcontents

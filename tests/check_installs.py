@@ -1,6 +1,7 @@
 """The wheel as users get it, on the newest libraries and on the lowest that we declare.
 
-It downloads them, so it runs only when named: `tasks.py test -n 0 tests/check_installs.py`.
+It takes the wheel from the built site and downloads the libraries, so it runs only when named:
+`tasks.py test -n 0 tests/check_installs.py`.
 """
 
 import os
@@ -11,16 +12,20 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from zipfile import ZipFile
 
+import nbformat
 import pytest
-from elsewhere import ROOT, output_of, repository_in
+from elsewhere import ROOT
 
+from relkit.display.notebook import WIDGET
 from tasks import python_in
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 DECLARED = [*PROJECT["dependencies"], *(name for extra in EXTRAS.values() for name in extra)]
 NEWEST_FOR_LOWEST = (3, 12)  # numpy 2.0 has no wheels for a later Python
+CHAPTER = "14-your-own-system.ipynb"  # it has a slider and the workbench
 QUICK_TESTS = [
     "README.md",
     "tests/capacity",
@@ -38,6 +43,7 @@ pythonpath = tests
 filterwarnings =
     error::RuntimeWarning
     error::UserWarning
+    ignore::DeprecationWarning
 """
 
 
@@ -60,23 +66,28 @@ def pythons_at_hand():
 
 
 def run(*command, cwd):
-    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    unwanted = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")  # pip is told to compile nothing
+    inherited = {name: value for name, value in os.environ.items() if name not in unwanted}
+    inherited["PATH"] = f"{Path(command[0]).parent}{os.pathsep}{inherited['PATH']}"
+    inherited["RELKIT_PROGRESS"] = "0"
     done = subprocess.run(command, cwd=cwd, env=inherited, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
 @pytest.fixture(scope="module")
-def wheel(tmp_path_factory):
-    source = repository_in(tmp_path_factory.mktemp("source"))
-    output_of(sys.executable, "-m", "pip", "wheel", "--no-deps", ".", cwd=source)
-    (built,) = source.glob("*.whl")
-    return built
+def notebooks(tmp_path_factory):
+    """The folder that a student unpacks from the site's zip."""
+    place = tmp_path_factory.mktemp("student")
+    with ZipFile(ROOT / "_build/html/downloads/reliability-by-design.zip") as archive:
+        archive.extractall(place)
+    (folder,) = place.iterdir()
+    return folder
 
 
 @pytest.fixture(scope="module", params=["newest", "lowest"])
-def python(request, wheel, tmp_path_factory):
-    """The Python of a new environment that holds the wheel and its extras."""
+def python(request, notebooks, tmp_path_factory):
+    """The Python of a new environment that was set up as the notebooks say."""
     pythons, folder = pythons_at_hand(), tmp_path_factory.mktemp(request.param)
     if request.param == "newest":
         version, pins = max(pythons), []
@@ -86,8 +97,10 @@ def python(request, wheel, tmp_path_factory):
         if version > NEWEST_FOR_LOWEST:
             pytest.skip("the lowest versions need Python 3.11 or 3.12")
     run(pythons[version], "-m", "venv", folder, cwd=folder)
-    wanted = [f"{wheel}[{','.join(EXTRAS)}]", *pins, "pytest", "hypothesis"]
-    run(python_in(folder), "-m", "pip", "install", "--no-compile", *wanted, cwd=folder)
+    steps = nbformat.read(notebooks / CHAPTER, as_version=4).cells[0].source
+    command = shlex.split(re.search(r"/(pip install jupyterlab .*)", steps)[1])
+    more = [*pins, "pytest", "hypothesis", "--no-compile"]
+    run(python_in(folder), "-m", *command, *more, cwd=notebooks)
     yield python_in(folder)
     shutil.rmtree(folder)
 
@@ -99,6 +112,15 @@ def test_the_commands_of_the_readme(python, tmp_path):
     shutil.copytree(ROOT / "relkit/data", tmp_path / "relkit/data")
     for command in commands:
         assert run(python.with_name("relkit"), *shlex.split(command), cwd=tmp_path)
+
+
+def test_a_downloaded_chapter_runs(python, notebooks, tmp_path):
+    options = ["--to=notebook", "--execute", f"--output-dir={tmp_path}"]
+    run(python, "-m", "nbconvert", *options, CHAPTER, cwd=notebooks)
+    cells = nbformat.read(tmp_path / CHAPTER, as_version=4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    assert sum(WIDGET in output.get("data", {}) for output in outputs) == 2
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
 
 
 def test_a_quick_set_of_tests(python, tmp_path):

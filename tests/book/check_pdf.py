@@ -55,7 +55,24 @@ def test_each_part_has_its_chapters_and_the_solutions_come_last(book):
     assert pages_of("Solutions", book).stop == len(book.pages)
 
 
-def test_the_formula_sheet_is_whole(book, pages):
+def test_references_are_links_to_the_right_pages(book, pages):
+    """The formula sheet refers to every chapter."""
+    reached = set()
+    for index in pages_of("Formula sheet", book):
+        for link in book.pages[index]["/Annots"]:
+            target = book.named_destinations[link.get_object()["/A"]["/D"]]
+            reached.add(book.get_destination_page_number(target))
+    source = (ROOT / "book/formulas.md").read_text(encoding="utf-8")
+    text = "".join(pages[index] for index in reached)
+    assert [n for n in re.findall(r"\[(\(\d+\.\d+\))\]", source) if n not in text] == []
+
+
+def test_chapters_have_the_numbers_that_they_have_on_the_site(book, pages):
+    assert pages[pages_of("Lifetimes", book).start].startswith("CHAPTERONE")
+
+
+def test_the_formula_sheet_is_whole_and_suits_an_exam(book, pages):
+    assert len(pages_of("Formula sheet", book)) <= 4
     source = (ROOT / "book/formulas.md").read_text(encoding="utf-8")
     numbers = re.findall(r"\[(\(\d+\.\d+\))\]", source)
     sheet = "".join(pages[index] for index in pages_of("Formula sheet", book))
@@ -75,7 +92,10 @@ def test_each_exercise_names_the_page_of_its_solution_at_the_back(book, pages):
 
 def test_no_glyph_or_reference_is_missing(log):
     assert "Output written" in log
-    assert re.findall(r"Missing character.*|.*[Rr]eference.* undefined.*", log) == []
+    assert (
+        re.findall(r"Missing character.*|.*[Rr]eference.* undefined.*|.*multiply defined", log)
+        == []
+    )
 
 
 def test_nothing_runs_far_into_the_margin(log):

@@ -1,10 +1,15 @@
 import os
 import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+SITE = Path(__file__).parents[2] / "_build" / "html"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 PATIENCE = 300_000  # milliseconds: a limit for what has hung, never for what is slow
 
@@ -28,7 +33,7 @@ def browser(unavailable):
 
 @pytest.fixture
 def page(browser):
-    """A page that can reach loopback only. `blocked` and `errors` record what goes wrong."""
+    """A page that can reach no other host. `blocked` and `errors` record what goes wrong."""
     page = browser.new_page(viewport={"width": 1280, "height": 900})
     page.set_default_timeout(PATIENCE)
     page.blocked, page.errors = [], []
@@ -37,7 +42,23 @@ def page(browser):
         page.blocked.append(route.request.url)
         route.abort()
 
-    page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", block)
+    page.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), block)
     page.on("pageerror", lambda error: page.errors.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and page.errors.append(line.text))
     yield page
     page.context.close()
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site(unavailable):
+    if not (SITE / "index.html").exists():
+        unavailable("the book is not built: run python3 tasks.py book")
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=SITE)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()

@@ -8,8 +8,8 @@ from urllib.parse import parse_qs, unquote, urlsplit
 import nbformat
 import pytest
 from elsewhere import Environment, commit_all, output_of, repository_in
-from publishing import Repository, copy_for_colab
 from toy_book import ROOT, ToyBook
+from website.publishing import Repository, copy_for_colab
 
 import tasks
 

@@ -1,9 +1,7 @@
 """The built book, in a real browser."""
 
 import re
-import threading
-from functools import cache, partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -23,21 +21,8 @@ TEXT_OUTSIDE_CODE = """() => {
     article.querySelectorAll("pre, code, script, style, mjx-container").forEach(e => e.remove());
     return article.textContent;
 }"""
-
-
-class QuietHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture(scope="module")
-def site(unavailable):
-    if not (SITE / "index.html").exists():
-        unavailable("the book is not built: run python3 tasks.py book")
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=SITE)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
+NOT_PROSE = "a, form, .cell, .box-title, .figure-number"
+UNLINKED_PROSE = TEXT_OUTSIDE_CODE.replace("pre,", f"{NOT_PROSE}, pre,")
 
 
 def visit(page, site, name):
@@ -47,7 +32,7 @@ def visit(page, site, name):
 
 @cache
 def anchors(path):
-    return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text("utf-8", errors="replace")))
 
 
 def is_broken(link):
@@ -63,11 +48,13 @@ def faults_of(page, site):
     )
     faults = {
         "other hosts": page.blocked,
-        # The theme declares this name twice on every page.
-        "script errors": [error for error in page.errors if "THEBE_JS_URL" not in error],
+        "script errors": page.errors,
         "maths errors": page.locator("mjx-merror, mjx-mtext[style*='red']").all_text_contents(),
         "raw TeX": re.findall(
             r"\\[(\[a-zA-Z].{0,20}|\$[^$\s]+\$|\$\$", page.evaluate(TEXT_OUTSIDE_CODE)
+        ),
+        "unlinked references": re.findall(
+            r"\([1-9]\d?\.\d+\)|(?:[Ee]xercise|[Ff]igure) \d+\.\d+", page.evaluate(UNLINKED_PROSE)
         ),
         "broken links": [link for link in set(links) if link.startswith(site) and is_broken(link)],
         "bad images": [alt for width, alt in images if not width or len(alt) < 20],
@@ -83,7 +70,7 @@ def test_page_is_sound(page, site, source):
     assert faults_of(page, site) == {}
     assert failed == []
     assert (SITE / "book" / f"{source.stem}.html").stat().st_size < 3_000_000
-    assert page.locator(f"a[href$='_sources/book/{source.name}']").count() == 1
+    assert page.locator(f"a.btn[href$='_sources/book/{source.name}']").count() == 1
     phone.visit(page, page.url)
     assert phone.cut_off(page) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= phone.WIDTH
@@ -113,13 +100,13 @@ def test_the_checks_notice_a_spoiled_page(page, site):
         article.insertAdjacentHTML("beforeend", '<p class="math">\\(x^\\)</p>');
         await MathJax.typesetPromise();
         article.insertAdjacentHTML(
-            "beforeend", '<p>$x_i$ <a href="#nowhere">link</a> <img src="gone.png"></p>');
+            "beforeend", '<p>$x_i$ (1.2) <a href="#nowhere">link</a> <img src="gone.png"></p>');
         setTimeout(() => { throw new Error("planted"); });
         await new Promise(done => addEventListener("error", () => setTimeout(done)));
     }"""
     )
     planted = {"script errors", "maths errors", "raw TeX", "broken links", "bad images"}
-    assert set(faults_of(page, site)) == planted
+    assert set(faults_of(page, site)) == {*planted, "unlinked references"}
 
 
 def labels_of(control):
@@ -173,7 +160,7 @@ def test_the_tab_key_reaches_the_controls_and_passes_the_formulas(page, site):
     page.keyboard.press("Shift+Tab")
     assert page.evaluate("getComputedStyle(document.activeElement).outlineStyle") == "solid"
     stops = []
-    while not page.locator("a.right-next:focus").count() and len(stops) < 100:
+    while not page.locator("a.right-next:focus").count() and len(stops) < 300:
         page.keyboard.press("Tab")
         stops.append(page.evaluate("document.activeElement.tagName"))
     assert "MJX-CONTAINER" not in stops
@@ -197,14 +184,16 @@ def test_the_contents_open_on_a_phone(page, site):
     page.set_viewport_size({"width": 390, "height": 800})
     visit(page, site, "00-welcome")
     page.locator(".bd-header-article .primary-toggle").click()
-    page.get_by_role("link", name="2. Structures").click()
+    page.locator("dialog").get_by_role("link", name="2. Structures").click()
     page.wait_for_url("**/02-structures.html")
 
 
-def test_search_finds_a_chapter(page, site):
-    page.goto(f"{site}/search.html?q=newsvendor")
-    page.locator("#search-results a[href*='10-capacity-uniform']").first.wait_for()
-    assert page.blocked == []
+@pytest.mark.parametrize(
+    "name", ["search.html", "genindex.html", "py-modindex.html", "_modules/relkit/lifetimes.html"]
+)
+def test_the_other_pages_log_no_error(page, site, name):
+    page.goto(f"{site}/{name}", wait_until="networkidle")
+    assert page.errors == page.blocked == []
 
 
 @pytest.mark.parametrize("module", [relkit, relkit.display, relkit.practice, relkit.reproduction])
@@ -212,3 +201,17 @@ def test_the_reference_has_every_public_name(site, module):
     listed = anchors(SITE / "book" / "reference.html")
     names = [f"{module.__name__}.{name}" for name in module.__all__ if not name.isupper()]
     assert [name for name in names if name not in listed] == []
+
+
+def test_the_reference_links_to_the_source_and_copies_only_code(page, site):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    visit(page, site, "reference")
+    entry = page.locator("dl:has(> [id='relkit.allocate'])")
+    entry.locator(".highlight").hover()
+    entry.locator(".copybtn").click()
+    entry.locator(".copybtn.success").wait_for()
+    names = {}
+    exec(page.evaluate("navigator.clipboard.readText()"), names)
+    assert names["design"].counts == (3, 1, 2)
+    entry.get_by_role("link", name="[source]").click()
+    assert "def allocate(" in page.locator(".viewcode-block#allocate").inner_text()

@@ -29,7 +29,8 @@ class ToyBook:
         chapters = "chapters:\n- file: book/two\n- file: book/reference\n"
         self.write("_toc.yml", f"format: jb-book\nroot: book/one\n{chapters}")
         self.write("requirements.txt", "numpy==2.0\n")
-        self.write("pyproject.toml", "")
+        self.write("pyproject.toml", '[project]\nname = "toy"\nversion = "1"\n')
+        self.write("README.md", "A toy.")
         self.write("relkit/__init__.py", PACKAGE)
         self.write("relkit/table.csv", "data-1")
         self.write("book/reference.md", REFERENCE)

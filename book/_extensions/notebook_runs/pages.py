@@ -14,8 +14,9 @@ from nbformat import NotebookNode
 
 from .inputs import Inputs, digest
 
-# What other pages show or link to: headings in either style, and labels.
-_OUTLINE = re.compile(r"^ *#.*|^.+\n[=-]+ *$|^\(.+\)=", re.MULTILINE)
+# What other pages show or link to: headings in either style, labels, numbered equations, and
+# whatever is in bold, which includes the titles of exercises and figures.
+_OUTLINE = re.compile(r"^ *#.*|^.+\n[=-]+ *$|^\(.+\)=|\\tag\{.*?\}|\*\*.+?\*\*", re.MULTILINE)
 
 
 def fingerprints(

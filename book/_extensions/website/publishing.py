@@ -24,6 +24,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
+from .downloads import without_outputs
+
 logger = logging.getLogger(__name__)
 
 SITE_BRANCH = "gh-pages"  # where .ci/publish pushes the site
@@ -119,7 +121,7 @@ def add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], tree: o
 
 
 def copy_for_colab(path: Path, repository: Repository) -> NotebookNode:
-    notebook = nbformat.read(path, as_version=4)
+    notebook = without_outputs(path)
     notebook.cells[:0] = [
         new_markdown_cell(ADVICE, id="install-advice"),
         new_code_cell(repository.install_command(), id="install"),
@@ -149,11 +151,10 @@ def finish_site(app: Sphinx, error: Exception | None) -> None:
     logger.info(f"The Colab buttons work once the site is on the branch {SITE_BRANCH}.")
 
 
-def setup(app: Sphinx) -> dict[str, bool]:
+def setup(app: Sphinx) -> None:
     # "html" has Sphinx write every page again when one of these changes.
     app.add_config_value("book_repository", os.environ.get("BOOK_REPOSITORY", ""), "html")
     app.add_config_value("book_branch", os.environ.get("BOOK_BRANCH", ""), "html")
     # After the theme has started its list of buttons.
     app.connect("html-page-context", add_buttons, priority=501)
     app.connect("build-finished", finish_site)
-    return {"parallel_read_safe": True}

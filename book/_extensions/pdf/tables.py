@@ -26,6 +26,5 @@ def give_widths(app: Sphinx, tree: nodes.document, _: str) -> None:
         table["classes"].append("colwidths-given")
 
 
-def setup(app: Sphinx) -> dict[str, bool]:
+def setup(app: Sphinx) -> None:
     app.connect("doctree-resolved", give_widths)
-    return {"parallel_read_safe": True}

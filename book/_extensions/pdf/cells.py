@@ -1,13 +1,13 @@
 """Fits the notebooks' cells to the PDF."""
 
+import re
+from itertools import cycle
+
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from raw_latex import latex
-
-
-def containers(tree: nodes.Element, kind: str) -> list[nodes.container]:
-    return [node for node in tree.findall(nodes.container) if kind in node["classes"]]
+from textbook.cells import containers
+from textbook.raw import latex
 
 
 def centre_figures(cell: nodes.container) -> None:
@@ -16,8 +16,15 @@ def centre_figures(cell: nodes.container) -> None:
         image.parent.insert(image.parent.index(image), latex(r"\begingroup\centering"))
         image.parent.insert(image.parent.index(image) + 1, latex(r"\par\endgroup"))
     following = cell.next_node(descend=False, siblings=True)
-    if following is not None and following.astext().startswith("Figure "):
+    if isinstance(following, nodes.container) and "figurecaption" in following["classes"]:
         cell.append(latex(r"\nopagebreak"))
+
+
+def like_other_tables(tables: str) -> str:
+    """Centre relkit's tables, and give them the rules that Sphinx gives its own."""
+    rules = cycle([r"\toprule", r"\midrule", r"\bottomrule"])
+    ruled = re.sub(r"\\hline\b", lambda _: next(rules), tables)
+    return ruled.replace(r"\begingroup", r"\begingroup\centering")
 
 
 def fit(app: Sphinx, tree: nodes.document, _: str) -> None:
@@ -26,7 +33,7 @@ def fit(app: Sphinx, tree: nodes.document, _: str) -> None:
     # MyST-NB takes all LaTeX output for maths, but relkit's tables are text.
     for block in list(tree.findall(nodes.math_block)):
         if block.astext().startswith(r"\begingroup"):
-            block.replace_self(latex(block.astext()))
+            block.replace_self(latex(like_other_tables(block.astext())))
     # Paper cannot fold, so plotting code is left out.
     for cell in containers(tree, "tag_hide-input"):
         for code in containers(cell, "cell_input"):
@@ -39,6 +46,5 @@ def fit(app: Sphinx, tree: nodes.document, _: str) -> None:
         cell.parent.insert(cell.parent.index(cell) + 1, latex(r"\par"))
 
 
-def setup(app: Sphinx) -> dict[str, bool]:
+def setup(app: Sphinx) -> None:
     app.connect("doctree-resolved", fit)
-    return {"parallel_read_safe": True}

@@ -1,6 +1,6 @@
 // Fits tables and formulas to a narrow page, so that none is cut off.
 (() => {
-  const SMALLEST_FORMULA = 0.72; // of its usual size; a longer one must be broken by its author
+  const SMALLEST_FORMULA = 0.6; // of its usual size; a longer one must be broken by its author
   const NARROWEST_PROSE = 120; // pixels; in less, a table's sentences have a word to a line
 
   const overflows = (box) => box.scrollWidth > box.clientWidth + 1;
@@ -62,6 +62,8 @@
   }
 
   addEventListener("load", async () => {
+    const article = document.querySelector("article");
+    if (!article) return; // the search page
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
     document.querySelectorAll("article span.math").forEach(keepPunctuation);
@@ -69,7 +71,6 @@
     // A folded part has no width until it is opened.
     document.addEventListener("toggle", fit, true);
     // The text's width changes with the window's, and when a sidebar opens or closes.
-    const article = document.querySelector("article");
     let width = article.clientWidth;
     new ResizeObserver(() => {
       if (article.clientWidth !== width) requestAnimationFrame(fit);
