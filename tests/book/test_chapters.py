@@ -5,6 +5,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+import yaml
 from chapter import Chapter, about, stated
 from like_units import ranked, reliability
 from nbclient import NotebookClient
@@ -47,17 +48,24 @@ def test_no_cell_depends_on_the_clock(path):
     assert re.findall(r"time_limit|import time|timeit|%time|perf_counter|datetime", code) == []
 
 
-def test_the_welcome_page_and_the_readme_count_as_the_ledger_does():
-    *works, (_, _, errata, results, matching) = overview().rows
+def test_the_report_and_the_readme_count_as_the_ledger_does():
+    *_, (_, _, errata, results, matching) = overview().rows
     scans = sum(row.verdict == "transcription" and row.kind in RESULTS for row in ledger())
-    welcome = "\n".join(cell.source for cell in cells_of(ROOT / "book" / "00-welcome.ipynb"))
-    for page in (welcome, (ROOT / "README.md").read_text("utf-8")):
+    report = cells_of(ROOT / "book" / "reproduction-report.ipynb")[0].source
+    for page in (report, (ROOT / "README.md").read_text("utf-8")):
         counts = re.search(r"(?s)We find .*? scanned copies", page)[0]
         assert re.findall(r"\d+", counts) == [errata, results, matching, str(scans)]
-    lines = re.findall(r"^\| .* \| (Stand.*) \| (\d+) \|$", welcome, re.MULTILINE)
-    assert [(text == "Stand", count) for text, count in lines] == [
-        (conclusions == "stand", count) for _, conclusions, count, *_ in works
-    ]
+
+
+def test_the_map_on_the_welcome_page_follows_the_contents():
+    parts = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))["parts"]
+    expected = []
+    for part in filter(lambda part: part.get("numbered"), parts):
+        expected += [part["caption"], *(Path(c["file"]).name for c in part["chapters"])]
+    prose = Chapter(0).prose.split("## Map of the book")[1]
+    listed = re.findall(r"(?m)^- \*\*(.+?)\.\*\*|^  (\d+)\. \[.*\((.*)\.ipynb\)", prose)
+    assert [caption or file for caption, _, file in listed] == expected
+    assert all(int(number) == int(file[:2]) for _, number, file in listed if file)
 
 
 def test_the_welcome_page_quotes_the_right_reliabilities():
