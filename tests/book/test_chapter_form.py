@@ -40,7 +40,7 @@ def test_six_exercises_of_which_half_need_only_a_pencil(number):
     assert len(found) >= 6 and [name for name, _ in found] == counted(number, found)
     assert all(kind[0] in ("pencil", "computer") for kind in kinds)
     assert 2 * sum(kind[0] == "pencil" for kind in kinds) >= len(kinds)
-    assert any("searching" in kind for kind in kinds)
+    assert any("challenging" in kind for kind in kinds)
 
 
 @each_chapter
@@ -54,6 +54,22 @@ def test_each_solution_argues_and_then_confirms(number):
         assert cells[0].source.startswith("**Solution.**\n\n")  # JupyterLab shows the first line
         assert len(cells[0].source.split()) >= 30
         assert all(cell.metadata.jupyter.source_hidden for cell in cells)
+
+
+@each_chapter
+def test_each_pencil_exercise_lists_its_answers(number):
+    """An empty list says that the answer is not a number. The build checks the values."""
+    cells = Chapter(number).cells
+    starts = [i for i, cell in enumerate(cells) if cell.source.startswith("**Exercise ")]
+    for start, end in zip(starts, [*starts[1:], None]):
+        listed = any("answers" in cell.metadata for cell in cells[start:end])
+        assert listed or "*(pencil" not in cells[start].source, cells[start].source[:20]
+
+
+@each_chapter
+def test_the_imports_are_folded(number):
+    first = code_cells(Chapter(number))[0]
+    assert "import " in first.source and "hide-input" in tags(first)
 
 
 def is_literal(node):
