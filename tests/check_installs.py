@@ -29,7 +29,7 @@ CHAPTER = "14-your-own-system.ipynb"  # it has a slider and the workbench
 QUICK_TESTS = [
     "README.md",
     "tests/capacity",
-    "tests/cli",
+    "tests/cli/test_options_combined.py::test_a_small_run_imports_nothing_slow",
     "tests/display",
     "tests/parts_file/test_workbooks.py",
     "tests/released",

@@ -77,7 +77,7 @@ def test_ci_installs_what_is_missing_before_it_is_needed(tmp_path, browser, pack
     assert status == 0
     installed = calls.index(f"apt-get install -qy --no-install-recommends {packages}")
     built = calls.index("python3 tasks.py book --all")
-    for task in ("pdf", "test"):
+    for task in ("pdf", "test --ignore-glob=book/*.ipynb"):
         assert calls.index(f"python3 tasks.py {task}") > max(installed, built)
 
 

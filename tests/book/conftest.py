@@ -14,6 +14,11 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 PATIENCE = 300_000  # milliseconds: a limit for what has hung, never for what is slow
 
 
+def pytest_collection_modifyitems(items):
+    """The browser's tests take longest, so they go first, or one worker ends the run alone."""
+    items.sort(key=lambda item: "browser" not in getattr(item, "fixturenames", ()))
+
+
 @pytest.fixture(scope="session")
 def unavailable():
     """Skips a test that cannot run here, or fails it where the browser tests are required."""

@@ -15,9 +15,14 @@ _CUT_OFF = """() => {
 
 
 def visit(page, address):
-    """Load the page, and open every fold."""
     page.set_viewport_size({"width": WIDTH, "height": 800})
     page.goto(address)
+    narrow(page)
+
+
+def narrow(page):
+    """Give the page that is loaded a phone's width, and open every fold."""
+    page.set_viewport_size({"width": WIDTH, "height": 800})
     page.wait_for_selector("html.fitted")
     page.evaluate(
         """async () => {
@@ -25,6 +30,8 @@ def visit(page, address):
         const toggled = folds.map((fold) => new Promise((done) => fold.ontoggle = done));
         folds.forEach((fold) => fold.open = true);
         await Promise.all(toggled);
+        await Promise.allSettled(document.getAnimations().map((each) => each.finished));
+        for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame);
     }"""
     )
 

@@ -42,7 +42,7 @@ def test_the_site_numbers_an_equation_once_and_folds_a_whole_solution(tmp_path):
     page = book.page("two").split("<article")[1]
     assert page.count("(2.1)") == 1 and r"\tag" not in page
     fold = ["<summary>Solution 2.1", "Because.", "confirmed", "</details>"]
-    assert in_order(page, "Why?", *fold, "Afterwards.")
+    assert in_order(page[page.index("Why?") :], *fold, "Afterwards.")
 
 
 def test_the_pdf_has_parts_and_tags_and_the_solutions_at_the_back(tmp_path):

@@ -71,7 +71,7 @@ def test_page_is_sound(page, site, source):
     assert failed == []
     assert (SITE / "book" / f"{source.stem}.html").stat().st_size < 3_000_000
     assert page.locator(f"a.btn[href$='_sources/book/{source.name}']").count() == 1
-    phone.visit(page, page.url)
+    phone.narrow(page)
     assert phone.cut_off(page) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= phone.WIDTH
 

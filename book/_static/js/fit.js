@@ -56,9 +56,9 @@
     together.append(formula, marks[0]);
   }
 
-  function fit() {
-    document.querySelectorAll("article div.math").forEach(fitFormula);
-    document.querySelectorAll("article table").forEach(fitTable);
+  function fit(part) {
+    part.querySelectorAll("div.math").forEach(fitFormula);
+    part.querySelectorAll("table").forEach(fitTable);
   }
 
   addEventListener("load", async () => {
@@ -67,13 +67,13 @@
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
     document.querySelectorAll("article span.math").forEach(keepPunctuation);
-    fit();
+    fit(article);
     // A folded part has no width until it is opened.
-    document.addEventListener("toggle", fit, true);
+    document.addEventListener("toggle", (event) => event.target.open && fit(event.target), true);
     // The text's width changes with the window's, and when a sidebar opens or closes.
     let width = article.clientWidth;
     new ResizeObserver(() => {
-      if (article.clientWidth !== width) requestAnimationFrame(fit);
+      if (article.clientWidth !== width) requestAnimationFrame(() => fit(article));
       width = article.clientWidth;
     }).observe(article);
     document.documentElement.classList.add("fitted");
