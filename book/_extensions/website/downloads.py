@@ -120,7 +120,7 @@ def add_steps(app: Sphinx, tree: nodes.document, page: str) -> None:
 
 
 def offer(app: Sphinx, page: str, _: str, context: dict[str, Any], tree: object) -> None:
-    if page not in app.env.found_docs:
+    if not context.get("page_source_suffix"):  # a page with no source has no menu of downloads
         return
     # A page opened from a disk cannot make the browser save another file, so it holds its own.
     context["page_download"] = base64.b64encode(download_of(app, page)).decode()
@@ -140,7 +140,9 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
         for page in sorted(app.env.found_docs):
             file, content = Path(app.env.doc2path(page, base=False)), download_of(app, page)
             archive.writestr(f"{NOTEBOOKS}/{file.name}", content)
-            Path(app.outdir, "_sources", file).write_bytes(content)
+            single = Path(app.outdir, "_sources", file)
+            single.parent.mkdir(parents=True, exist_ok=True)
+            single.write_bytes(content)
 
 
 def setup(app: Sphinx) -> None:
