@@ -11,7 +11,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 from .raw import latex
-from .targets import add_target, name_of
+from .targets import add_target, name_of, pdf_label
 
 TAG = re.compile(r"\\tag\{(\d+\.\d+)\}")
 
@@ -27,7 +27,7 @@ def for_the_site(formula: str, number: str) -> nodes.Element:
 
 
 def for_the_pdf(formula: str, number: str, page: str) -> nodes.Element:
-    label = rf"\label{{\detokenize{{{page}:{name_of('equation', number)}}}}}"  # as Sphinx names it
+    label = rf"\label{{{pdf_label(page, 'equation', number)}}}"
     return latex(rf"\begin{{equation*}}{formula}\tag{{{number}}}{label}\end{{equation*}}")
 
 

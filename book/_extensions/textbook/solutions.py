@@ -8,7 +8,7 @@ from sphinx.application import Sphinx
 
 from .cells import containers
 from .raw import html, latex
-from .targets import name_of
+from .targets import pdf_label
 
 
 def note_pages(app: Sphinx, tree: nodes.document) -> None:
@@ -32,7 +32,7 @@ def move(solution: nodes.container, book: nodes.document) -> None:
     pointer = rf"\par\nopagebreak{{\small\itshape Solution on page \pageref{{{label}}}.}}\par"
     solution.previous_sibling().append(latex(pointer))
     solution.parent.remove(solution)
-    back = rf"\hyperref[\detokenize{{{page}:{name_of('exercise', number)}}}]{{{number}}}"
+    back = rf"\hyperref[{pdf_label(page, 'exercise', number)}]{{{number}}}"
     book.append(latex(rf"\subsection*{{Solution {back}}}\phantomsection\label{{{label}}}"))
     # Its links to anchors on its own page need to know which page that was.
     book.append(addnodes.start_of_file("", *solution.children, docname=page))

@@ -23,6 +23,11 @@ def name_of(kind: str, number: str) -> str:
     return f"{kind}-{number.replace('.', '-')}"
 
 
+def pdf_label(page: str, kind: str, number: str) -> str:
+    """The name that Sphinx's LaTeX writer gives to a target."""
+    return rf"\detokenize{{{page}:{name_of(kind, number)}}}"
+
+
 def add_target(app: Sphinx, node: nodes.Element, anchor: str, label: str = "") -> None:
     """Give the node an anchor. Its label, by default the anchor, is unique in the whole book."""
     label = label or anchor

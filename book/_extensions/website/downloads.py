@@ -58,6 +58,10 @@ def build_wheel(app: Sphinx) -> None:
         raise SystemExit(f"The wheel could not be built:\n{done.stderr}")
 
 
+def file_of(app: Sphinx, page: str) -> str:
+    return Path(app.env.doc2path(page, base=False)).as_posix()
+
+
 def wheel_of(app: Sphinx) -> Path:
     (wheel,) = Path(app.outdir, FOLDER).glob("*.whl")
     return wheel
@@ -65,7 +69,7 @@ def wheel_of(app: Sphinx) -> Path:
 
 def steps(app: Sphinx, page: str, site: str | None = None) -> str:
     """How to start, in Markdown. With the way to the ``site``'s top, the files are links."""
-    wheel, source = wheel_of(app).name, Path(app.env.doc2path(page, base=False))
+    wheel, source = wheel_of(app).name, file_of(app, page)
 
     def named(path: str) -> str:
         name = Path(path).name
@@ -75,8 +79,8 @@ def steps(app: Sphinx, page: str, site: str | None = None) -> str:
         zip=named(f"{FOLDER}/{NOTEBOOKS}.zip"),
         wheel=wheel,
         wheel_link=named(f"{FOLDER}/{wheel}"),
-        notebook=source.name,
-        notebook_link=named(f"_sources/{source.as_posix()}"),
+        notebook=Path(source).name,
+        notebook_link=named(f"_sources/{source}"),
     )
 
 
@@ -138,7 +142,7 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
     with ZipFile(wheel.with_name(f"{NOTEBOOKS}.zip"), "w", ZIP_DEFLATED) as archive:
         archive.write(wheel, f"{NOTEBOOKS}/{wheel.name}")
         for page in sorted(app.env.found_docs):
-            file, content = Path(app.env.doc2path(page, base=False)), download_of(app, page)
+            file, content = Path(file_of(app, page)), download_of(app, page)
             archive.writestr(f"{NOTEBOOKS}/{file.name}", content)
             single = Path(app.outdir, "_sources", file)
             single.parent.mkdir(parents=True, exist_ok=True)

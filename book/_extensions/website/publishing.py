@@ -24,7 +24,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
-from .downloads import without_outputs
+from .downloads import file_of, without_outputs
 
 logger = logging.getLogger(__name__)
 
@@ -84,10 +84,6 @@ class Repository:
 def repository_of(app: Sphinx) -> Repository | None:
     address, branch = app.config.book_repository, app.config.book_branch
     return Repository(address, branch) if address else None
-
-
-def file_of(app: Sphinx, page: str) -> str:
-    return Path(app.env.doc2path(page, base=False)).as_posix()
 
 
 def link(text: str, url: str, tooltip: str, icon: str) -> dict[str, str]:
