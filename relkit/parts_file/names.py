@@ -69,7 +69,7 @@ RATES = ("failure_rate", "repair_rate")
 TIMED = (*RATES, "mttf", "mttr", "mission_time")
 _LONGEST = 200  # characters of a header
 _UNIT = re.compile(
-    r"\s*[(\[](.*?)[)\]]|(?:\s+in\s+(?!(?i:parallel))|\s*,\s*)(\S+)$"
+    r"\s*[(\[](.*?)[)\]]|(?:\s+in\s+(?!parallel)|\s*,\s*)(\S+)$"
     r"|\s*((?:/|\bper\s(?!unit)).+|[%$€£¥])$|[\s_](usd|eur|gbp|kg|h|hours|years|fit)$",
     re.IGNORECASE,
 )

@@ -154,7 +154,8 @@ class Network(Structure):
         blocks : dict or block, optional
             As for :class:`Network`. The default is the graph's ``reliability`` attributes, if any.
         terminals : list of nodes or "all", optional
-            In place of a source and a sink: nodes that must work and be connected. Undirected only.
+            In place of a source and a sink: these nodes must all work, and all be
+            connected. The graph must be undirected.
         parts_on : {"edges", "nodes", "both"}
             What can fail. A part's name is its ``part`` attribute, or else the edge or node itself.
             With parts on nodes, a terminal is perfect unless it has an attribute or an entry in

@@ -41,8 +41,9 @@ def allocate(
     structure : Network or list of paths, optional
         How the stages are connected, by name. The default is in series.
     time_limit : float, optional
-        Seconds after which to stop, set-up included. Ctrl-C stops too. The work up to a
-        first design is never cut short. With a target, it is an error if no design has reached it.
+        Seconds after which to stop, set-up included. Ctrl-C also stops the search. The
+        work up to a first design is never cut short. With a target, it is an error if no
+        design has reached the target by then.
     work_limit : int, optional
         Stop likewise after examining about so many partial designs. The answer then
         does not depend on the speed of the machine.

@@ -140,19 +140,21 @@ class _Bisection:
             self._too_little = max(self._too_little, Fraction(budget))
             return None
         except StoppedEarly:
-            self._undecided = max(self._undecided, Fraction(budget))
+            self._leave_undecided(budget)
             return None
         if _reaches(self._problem, self._problem.stage_chances(outcome.counts), self._target):
             self._enough = outcome.counts
         elif self._may_hide_a_tie(outcome):
-            self._undecided = max(self._undecided, Fraction(budget))
-            self._obstacle = ValueError(_TOO_CLOSE)
+            self._leave_undecided(budget, ValueError(_TOO_CLOSE))
         elif outcome.proven or outcome.ceiling < float(self._target):
             self._too_little = max(self._too_little, Fraction(budget))
         else:
-            self._undecided = max(self._undecided, Fraction(budget))
-            self._obstacle = outcome.obstacle or self._obstacle
+            self._leave_undecided(budget, outcome.obstacle)
         return outcome
+
+    def _leave_undecided(self, budget: Exact, obstacle: ValueError | None = None) -> None:
+        self._undecided = max(self._undecided, Fraction(budget))
+        self._obstacle = obstacle or self._obstacle
 
     def _may_hide_a_tie(self, outcome: Outcome) -> bool:
         """Near a network's ceiling all designs tie, and one that was passed over may be enough."""

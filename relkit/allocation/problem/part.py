@@ -88,7 +88,9 @@ class Part:
         freeze(self, "mission", None)
 
     def with_mission(self, mission: MissionTime | None) -> Self:
-        """A copy that knows the mission over which its constant failure rate was taken."""
+        """This part, with the mission over which its constant failure rate was taken."""
+        if mission == self.mission:
+            return self
         part = copy.copy(self)
         object.__setattr__(part, "mission", mission)
         return part
